@@ -1,0 +1,116 @@
+package io.kerf.delta;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+
+/**
+ * Sixteen bytes from which the resemblance of two pieces of data can be estimated.
+ *
+ * <p>As in Odess, only windows at content-defined anchors are sampled, about one in 256 positions. Their hashes fall
+ * into eight bins, and each bin keeps 16 bits of its smallest (one-permutation min-hashing). Two sketches agree in a
+ * bin about as often as their data share a window. A bin of 0 saw no window.
+ *
+ * @param low bins 0 to 3, from the low bits up
+ * @param high bins 4 to 7
+ */
+public record Sketch(long low, long high) {
+    public static final int BINS = 8;
+    public static final Sketch EMPTY = new Sketch(0, 0);
+
+    private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final int WINDOW = 32;
+    private static final long EACH_BYTE = 0x0101010101010101L;
+    private static final long LOW_SEVEN_BITS = 0x7F * EACH_BYTE;
+    private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
+
+    public static Sketch of(byte[] data) {
+        long[] smallest = smallestHashes(data);
+        long[] halves = new long[2];
+        for (int bin = 0; bin < BINS; bin++) {
+            if (smallest[bin] != Long.MAX_VALUE) {
+                halves[bin / 4] |= Math.max(1, (smallest[bin] >>> 3) & 0xFFFF) << (bin % 4 * 16);
+            }
+        }
+        return new Sketch(halves[0], halves[1]);
+    }
+
+    /** A hash that most small edits leave unchanged, or {@code otherwise} if the data has no anchor. */
+    public static long stableHash(byte[] data, long otherwise) {
+        long least = Long.MAX_VALUE;
+        for (long hash : smallestHashes(data)) {
+            least = Math.min(least, hash);
+        }
+        return least == Long.MAX_VALUE ? otherwise : least;
+    }
+
+    /** In how many of the eight bins the two agree. */
+    public int sharedBins(Sketch other) {
+        int shared = 0;
+        for (int bin = 0; bin < BINS; bin++) {
+            shared += bin(bin) != 0 && bin(bin) == other.bin(bin) ? 1 : 0;
+        }
+        return shared;
+    }
+
+    /** Whether the data was too short or too uniform for a lack of shared bins to mean anything. */
+    public boolean isSparse() {
+        return sharedBins(this) < BINS;
+    }
+
+    /** Up to four index keys, each from two bins. Data that share a key probably resemble each other. */
+    public long[] features() {
+        long[] features = new long[BINS / 2];
+        int count = 0;
+        for (int pair = 0; pair < features.length; pair++) {
+            long first = bin(2 * pair);
+            long second = bin(2 * pair + 1);
+            if (first != 0 && second != 0) {
+                features[count++] = (long) pair << 32 | first << 16 | second;
+            }
+        }
+        return Arrays.copyOf(features, count);
+    }
+
+    private long bin(int bin) {
+        return ((bin < 4 ? low : high) >>> (bin % 4 * 16)) & 0xFFFF;
+    }
+
+    private static long[] smallestHashes(byte[] data) {
+        long[] smallest = new long[BINS];
+        Arrays.fill(smallest, Long.MAX_VALUE);
+        for (int at = 0; at <= data.length - WINDOW - Long.BYTES; at += Long.BYTES) {
+            for (long anchors = anchors(data, at); anchors != 0; anchors &= anchors - 1) {
+                long hash = windowHash(data, at + Long.numberOfTrailingZeros(anchors) / 8);
+                int bin = (int) (hash & (BINS - 1));
+                smallest[bin] = Math.min(smallest[bin], hash);
+            }
+        }
+        return smallest;
+    }
+
+    /** Tests eight positions at once, and sets the top bit of the byte of each that is an anchor. */
+    private static long anchors(byte[] data, int at) {
+        // The shifts spread text's few varying bits over the byte, and the masks keep them from leaving it.
+        long mixed = word(data, at)
+                ^ ((word(data, at + 1) & (0x3F * EACH_BYTE)) << 2)
+                ^ ((word(data, at + 3) & (0x0F * EACH_BYTE)) << 4)
+                ^ ((word(data, at + 6) & LOW_SEVEN_BITS) << 1)
+                ^ (0x5B * EACH_BYTE);
+        return ~(((mixed & LOW_SEVEN_BITS) + LOW_SEVEN_BITS) | mixed | LOW_SEVEN_BITS);
+    }
+
+    private static long windowHash(byte[] data, int at) {
+        long hash = 0;
+        for (int i = 0; i < WINDOW; i += Long.BYTES) {
+            hash = (hash ^ word(data, at + i)) * GOLDEN_RATIO;
+            hash ^= hash >>> 32;
+        }
+        return hash;
+    }
+
+    private static long word(byte[] data, int at) {
+        return (long) WORDS.get(data, at);
+    }
+}

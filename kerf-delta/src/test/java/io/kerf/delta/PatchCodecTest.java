@@ -1,0 +1,96 @@
+package io.kerf.delta;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.Arrays;
+import java.util.Random;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+
+class PatchCodecTest {
+    @Property(seed = "1", tries = 300)
+    void everyPatchDecodesToItsInput(@ForAll byte[] base, @ForAll byte[] data) throws BadEncodingException {
+        assertThat(PatchCodec.decode(base, PatchCodec.encode(base, data, 3), data.length))
+                .isEqualTo(data);
+    }
+
+    @Property(seed = "2", tries = 30)
+    void aFewEditsMakeASmallPatch(@ForAll long seed, @ForAll @IntRange(min = 20_000, max = 1 << 20) int length)
+            throws BadEncodingException {
+        var random = new Random(seed);
+        byte[] base = randomBytes(random, length);
+        byte[] data = edited(random, base);
+        byte[] patch = PatchCodec.encode(base, data, 3);
+        assertThat(patch.length).isLessThan(length / 20);
+        assertThat(PatchCodec.decode(base, patch, data.length)).isEqualTo(data);
+    }
+
+    @Test
+    void noTruncationOrFlippedBitGivesWrongBytes() {
+        var random = new Random(3);
+        byte[] base = randomBytes(random, 5000);
+        byte[] data = edited(random, base);
+        byte[] patch = PatchCodec.encode(base, data, 3);
+        for (int kept = 0; kept < patch.length; kept++) {
+            byte[] cut = Arrays.copyOf(patch, kept);
+            assertThatThrownBy(() -> PatchCodec.decode(base, cut, data.length))
+                    .isInstanceOf(BadEncodingException.class);
+        }
+        for (int bit = 0; bit < patch.length * 8; bit++) {
+            byte[] altered = patch.clone();
+            altered[bit / 8] ^= (byte) (1 << bit % 8);
+            try {
+                // A frame has a few bits, such as its window size, that do not bear on the result.
+                assertThat(PatchCodec.decode(base, altered, data.length)).isEqualTo(data);
+            } catch (BadEncodingException refused) {
+                assertThat(refused).hasMessageMatching(".*(decode|altered).*");
+            }
+        }
+    }
+
+    @Property(seed = "4", tries = 100)
+    void aWrongBaseOrLengthIsAnError(@ForAll long seed) {
+        var random = new Random(seed);
+        byte[] base = randomBytes(random, 5000);
+        byte[] patch = PatchCodec.encode(base, base, 3);
+        byte[] wrong = base.clone();
+        wrong[100 + random.nextInt(4000)] ^= 1;
+        assertThatThrownBy(() -> PatchCodec.decode(wrong, patch, 5000)).isInstanceOf(BadEncodingException.class);
+        assertThatThrownBy(() -> PatchCodec.decode(new byte[9], patch, 5000)).isInstanceOf(BadEncodingException.class);
+        assertThatThrownBy(() -> PatchCodec.decode(base, patch, 4999)).isInstanceOf(BadEncodingException.class);
+    }
+
+    @Test
+    void aBaseThatLooksLikeATrainedDictionaryIsStillPlainContent() throws BadEncodingException {
+        byte[] base = randomBytes(new Random(5), 5000);
+        System.arraycopy(new byte[] {0x37, (byte) 0xA4, 0x30, (byte) 0xEC}, 0, base, 0, 4);
+        assertThat(PatchCodec.decode(base, PatchCodec.encode(base, base, 3), 5000))
+                .isEqualTo(base);
+    }
+
+    @Test
+    void anEarlierPatchDoesNotChangeLaterOutput() {
+        byte[] text = "the same words again, ".repeat(500).getBytes(java.nio.charset.StandardCharsets.UTF_8);
+        byte[] before = Zstd.compress(text, 3);
+        PatchCodec.encode(text, text, 9);
+        assertThat(Zstd.compress(text, 3)).isEqualTo(before);
+    }
+
+    static byte[] randomBytes(Random random, int length) {
+        byte[] bytes = new byte[length];
+        random.nextBytes(bytes);
+        return bytes;
+    }
+
+    /** Drops a few bytes, which shifts the rest, and overwrites a few more. */
+    static byte[] edited(Random random, byte[] base) {
+        byte[] data = Arrays.copyOfRange(base, 1 + random.nextInt(7), base.length);
+        for (int i = 0; i < 5; i++) {
+            data[random.nextInt(data.length)]++;
+        }
+        return data;
+    }
+}

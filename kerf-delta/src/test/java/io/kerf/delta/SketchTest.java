@@ -1,0 +1,38 @@
+package io.kerf.delta;
+
+import static io.kerf.delta.PatchCodecTest.edited;
+import static io.kerf.delta.PatchCodecTest.randomBytes;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Random;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
+
+class SketchTest {
+    @Property(seed = "1", tries = 100)
+    void editedAndShiftedDataSharesAFeature(@ForAll long seed) {
+        var random = new Random(seed);
+        byte[] base = randomBytes(random, 100_000);
+        Sketch sketch = Sketch.of(base);
+        Sketch similar = Sketch.of(edited(random, base));
+        assertThat(sketch.sharedBins(similar)).isGreaterThanOrEqualTo(6);
+        assertThat(sketch.features()).containsAnyOf(similar.features());
+    }
+
+    @Property(seed = "2", tries = 100)
+    void unrelatedDataSharesNone(@ForAll long seed) {
+        var random = new Random(seed);
+        Sketch one = Sketch.of(randomBytes(random, 100_000));
+        Sketch other = Sketch.of(randomBytes(random, 100_000));
+        assertThat(one.features()).hasSize(4).doesNotContain(other.features());
+    }
+
+    @Test
+    void dataWithoutAnchorsResemblesNothing() {
+        Sketch zeros = Sketch.of(new byte[100_000]);
+        assertThat(zeros.isSparse()).isTrue();
+        assertThat(zeros.sharedBins(zeros)).isZero();
+        assertThat(Sketch.stableHash(new byte[3], 7)).isEqualTo(7);
+    }
+}
