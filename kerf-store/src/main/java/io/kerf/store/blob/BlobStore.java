@@ -1,0 +1,33 @@
+package io.kerf.store.blob;
+
+import java.io.IOException;
+import java.util.Map;
+
+/** Durable storage for blobs, whose names are relative paths with slashes. Thread-safe. */
+public interface BlobStore {
+    /** The largest blob, in bytes. */
+    int MAX_BLOB = 256 << 20;
+
+    /** Creates or replaces a blob. A crash leaves the old state or the new; on return, the new is durable. */
+    void put(String name, byte[] content) throws IOException;
+
+    /**
+     * Reads a range, or as much of it as the blob has.
+     *
+     * @throws java.nio.file.NoSuchFileException if there is no such blob
+     */
+    byte[] read(String name, long start, int length) throws IOException;
+
+    default byte[] read(String name) throws IOException {
+        return read(name, 0, MAX_BLOB);
+    }
+
+    /** The sizes of the blobs at any depth in a folder, by their names below it. */
+    Map<String, Long> list(String folder) throws IOException;
+
+    /** Durably removes a blob, with anything that an interrupted {@link #put} of it left. It need not exist. */
+    void delete(String name) throws IOException;
+
+    /** Where storage can fill up: holds about this much space back, as far as there is any. Zero frees it. */
+    default void reserve(long bytes) throws IOException {}
+}

@@ -1,0 +1,91 @@
+package io.kerf.store.catalog;
+
+import java.io.IOException;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** Runs statements on one connection, preparing each once. Not thread-safe. */
+public final class Sql {
+    /** Turns the current row into a value. */
+    public interface Row<T> {
+        T from(ResultSet row) throws SQLException;
+    }
+
+    private final Connection connection;
+    private final Function<SQLException, IOException> explain;
+    private final Map<String, PreparedStatement> prepared = new HashMap<>();
+
+    public Sql(Connection connection, Function<SQLException, IOException> explain) {
+        this.connection = connection;
+        this.explain = explain;
+    }
+
+    /** Returns how many rows changed. */
+    public int update(String statement, Object... parameters) throws IOException {
+        try {
+            return bind(statement, parameters).executeUpdate();
+        } catch (SQLException e) {
+            throw failed(statement, e);
+        }
+    }
+
+    public <T> List<T> list(String query, Row<T> mapper, Object... parameters) throws IOException {
+        try (ResultSet rows = bind(query, parameters).executeQuery()) {
+            var values = new ArrayList<T>();
+            while (rows.next()) {
+                values.add(mapper.from(rows));
+            }
+            return values;
+        } catch (SQLException e) {
+            throw failed(query, e);
+        }
+    }
+
+    public <T> Optional<T> first(String query, Row<T> mapper, Object... parameters) throws IOException {
+        List<T> values = list(query, mapper, parameters);
+        return values.isEmpty() ? Optional.empty() : Optional.of(values.getFirst());
+    }
+
+    /** The first column of the first row; 0 if that is NULL or there is no row. */
+    public long number(String query, Object... parameters) throws IOException {
+        return first(query, row -> row.getLong(1), parameters).orElse(0L);
+    }
+
+    public void close() throws IOException {
+        try {
+            connection.close();
+        } catch (SQLException e) {
+            throw explain.apply(e);
+        }
+    }
+
+    private PreparedStatement bind(String text, Object... parameters) throws SQLException {
+        PreparedStatement statement = prepared.get(text);
+        if (statement == null) {
+            statement = connection.prepareStatement(text);
+            prepared.put(text, statement);
+        }
+        for (int i = 0; i < parameters.length; i++) {
+            statement.setObject(i + 1, parameters[i]);
+        }
+        return statement;
+    }
+
+    /** A driver may have finalised a statement that failed, so it is prepared afresh next time. */
+    private IOException failed(String text, SQLException failure) {
+        try (PreparedStatement _ = prepared.remove(text)) {
+            return explain.apply(failure);
+        } catch (SQLException second) {
+            failure.addSuppressed(second);
+            return explain.apply(failure);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+package io.kerf.store.catalog;
+
+/** The catalog as one transaction sees it. */
+public record Tables(StateTable state, PackTable packs, ObjectTable objects, OwnerTable owners) {
+    public Tables(Sql sql) {
+        this(new StateTable(sql), new PackTable(sql), new ObjectTable(sql), new OwnerTable(sql));
+    }
+}

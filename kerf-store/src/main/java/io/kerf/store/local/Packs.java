@@ -1,0 +1,115 @@
+package io.kerf.store.local;
+
+import io.kerf.store.MissingObjectsException;
+import io.kerf.store.blob.BlobStore;
+import io.kerf.store.catalog.Catalog;
+import io.kerf.store.catalog.Tables;
+import io.kerf.store.pack.Pack;
+import io.kerf.store.pack.Parity;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Writes and deletes packs, keeping blob store and catalog in an order that any crash can interrupt. */
+final class Packs {
+    private static final String PACKS = "packs";
+    private static final String PARITY = "parity/";
+
+    /** Records the objects of a new pack, in the transaction that makes the pack count. */
+    interface Registration<T> {
+        T run(Tables tables, long packNumber) throws IOException;
+    }
+
+    private final BlobStore blobs;
+    private final Catalog catalog;
+    private final int parityPercent;
+
+    Packs(BlobStore blobs, Catalog catalog, int parityPercent) {
+        this.blobs = blobs;
+        this.catalog = catalog;
+        this.parityPercent = parityPercent;
+    }
+
+    static String blobOf(String pack) {
+        return PACKS + "/" + pack;
+    }
+
+    /** The sizes of the packs in the blob store, by name. Other files that have strayed there are left alone. */
+    Map<String, Long> list() throws IOException {
+        var sizes = new TreeMap<>(blobs.list(PACKS));
+        sizes.keySet().removeIf(name -> !Names.isRandomName(name));
+        return sizes;
+    }
+
+    <T> T store(Pack pack, long epoch, Registration<T> registration) throws IOException {
+        String name = Names.random();
+        catalog.change(tables -> {
+            tables.state().requireWritable();
+            tables.packs().announce(name, pack.bytes().length, epoch);
+        });
+        try {
+            writeBlobs(name, pack.bytes());
+            return catalog.write(tables -> {
+                tables.state().requireWritable();
+                var row = tables.packs()
+                        .activate(name)
+                        .orElseThrow(() -> new MissingObjectsException("a prune removed a pack while it was written"));
+                return registration.run(tables, row.number());
+            });
+        } catch (IOException failure) {
+            try {
+                deleteIfUnused(name);
+            } catch (IOException leftForPrune) {
+                failure.addSuppressed(leftForPrune);
+            }
+            throw failure;
+        }
+    }
+
+    /** Returns whether the pack was deleted. */
+    boolean deleteIfUnused(String name) throws IOException {
+        boolean doomed = catalog.write(tables -> {
+            tables.state().requireWritable();
+            return tables.packs().doomIfUnused(name);
+        });
+        if (doomed) {
+            deleteBlobs(name);
+            catalog.change(tables -> tables.packs().remove(name));
+        }
+        return doomed;
+    }
+
+    void writeBlobs(String name, byte[] pack) throws IOException {
+        blobs.put(blobOf(name), pack);
+        writeParity(name, pack);
+    }
+
+    void writeParity(String name, byte[] pack) throws IOException {
+        if (parityPercent > 0) {
+            blobs.put(PARITY + name, Parity.of(pack, parityPercent));
+        }
+    }
+
+    void deleteBlobs(String name) throws IOException {
+        if (parityPercent > 0) {
+            blobs.delete(PARITY + name);
+        }
+        blobs.delete(blobOf(name));
+    }
+
+    /** Empty if there is none. */
+    byte[] readParity(String name) throws IOException {
+        try {
+            return blobs.read(PARITY + name);
+        } catch (NoSuchFileException absent) {
+            return new byte[0];
+        }
+    }
+
+    /** Whether a pack has exactly the parity that it should. */
+    boolean hasSoundParity(String name, byte[] pack) throws IOException {
+        return parityPercent == 0 || Arrays.equals(readParity(name), Parity.of(pack, parityPercent));
+    }
+}

@@ -1,0 +1,129 @@
+package io.kerf.store.pack;
+
+import io.kerf.store.blob.BlobStore;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.zip.CRC32C;
+
+/**
+ * The parity blob of a pack. The pack is cut into cells, which are dealt out in turn to groups of 100, and each group
+ * gets one parity cell per percent. So one stretch of nearly that share of the pack can be mended, and so can scattered
+ * flips. A checksum per cell tells which are bad; a bad checksum only condemns its cell.
+ */
+public final class Parity {
+    public static final int MAX_PERCENT = 100;
+
+    private static final int DATA_CELLS = 100;
+    private static final int MAX_CELL_BYTES = 4096;
+    private static final int LABEL_BYTES = 3 * Integer.BYTES;
+
+    private final int packLength;
+    private final int percent;
+    private final int groups;
+    private final int cellBytes;
+
+    private Parity(int packLength, int percent) {
+        this.packLength = packLength;
+        this.percent = percent;
+        this.groups = Math.ceilDiv(packLength, DATA_CELLS * MAX_CELL_BYTES);
+        this.cellBytes = Math.ceilDiv(packLength, DATA_CELLS * groups);
+    }
+
+    public static byte[] of(byte[] pack, int percent) {
+        return new Parity(pack.length, percent).encode(pack);
+    }
+
+    /** The pack with every group mended that can be; empty if the parity itself is beyond use. */
+    public static Optional<byte[]> mend(byte[] pack, byte[] parity) {
+        // The label stands at both ends.
+        return readLabel(parity, 0)
+                .or(() -> readLabel(parity, parity.length - LABEL_BYTES))
+                .map(layout -> layout.decode(pack, parity));
+    }
+
+    private static Optional<Parity> readLabel(byte[] parity, int at) {
+        if (parity.length < 2 * LABEL_BYTES) {
+            return Optional.empty();
+        }
+        ByteBuffer label = ByteBuffer.wrap(parity, at, LABEL_BYTES);
+        int packLength = label.getInt();
+        int percent = label.getInt();
+        boolean sound = label.getInt() == checksum(Arrays.copyOfRange(parity, at, at + 2 * Integer.BYTES))
+                && percent > 0
+                && percent <= MAX_PERCENT
+                && packLength > 0
+                && packLength <= Math.min(BlobStore.MAX_BLOB, 200L * parity.length / percent);
+        return sound ? Optional.of(new Parity(packLength, percent)) : Optional.empty();
+    }
+
+    private int blobLength() {
+        return 2 * LABEL_BYTES + groups * ((DATA_CELLS + percent) * Integer.BYTES + percent * cellBytes);
+    }
+
+    private byte[] encode(byte[] pack) {
+        ByteBuffer out = ByteBuffer.allocate(blobLength()).putInt(packLength).putInt(percent);
+        out.putInt(checksum(Arrays.copyOf(out.array(), out.position())));
+        for (int group = 0; group < groups; group++) {
+            byte[][] data = dataCells(pack, group);
+            for (byte[] cell : data) {
+                out.putInt(checksum(cell));
+            }
+            for (int row = 0; row < percent; row++) {
+                byte[] cell = ReedSolomon.parity(data, row);
+                out.putInt(checksum(cell)).put(cell);
+            }
+        }
+        return out.put(out.array(), 0, LABEL_BYTES).array();
+    }
+
+    private byte[] decode(byte[] pack, byte[] parity) {
+        byte[] mended = Arrays.copyOf(Arrays.copyOf(pack, packLength), groups * DATA_CELLS * cellBytes);
+        ByteBuffer in = ByteBuffer.wrap(Arrays.copyOf(parity, blobLength())).position(LABEL_BYTES);
+        for (int group = 0; group < groups; group++) {
+            byte[][] data = dataCells(mended, group);
+            var lost = new ArrayList<Integer>();
+            for (int cell = 0; cell < DATA_CELLS; cell++) {
+                if (in.getInt() != checksum(data[cell])) {
+                    lost.add(cell);
+                }
+            }
+            byte[][] cells = new byte[percent][cellBytes];
+            var soundRows = new ArrayList<Integer>();
+            for (int row = 0; row < percent; row++) {
+                int expected = in.getInt();
+                in.get(cells[row]);
+                if (expected == checksum(cells[row])) {
+                    soundRows.add(row);
+                }
+            }
+            if (lost.size() <= soundRows.size()) {
+                ReedSolomon.recover(data, lost, cells, soundRows);
+                for (int cell : lost) {
+                    System.arraycopy(data[cell], 0, mended, startOf(group, cell), cellBytes);
+                }
+            }
+        }
+        return Arrays.copyOf(mended, packLength);
+    }
+
+    private byte[][] dataCells(byte[] pack, int group) {
+        byte[][] cells = new byte[DATA_CELLS][];
+        for (int cell = 0; cell < DATA_CELLS; cell++) {
+            int start = Math.min(startOf(group, cell), pack.length);
+            cells[cell] = Arrays.copyOfRange(pack, start, start + cellBytes);
+        }
+        return cells;
+    }
+
+    private int startOf(int group, int cell) {
+        return (cell * groups + group) * cellBytes;
+    }
+
+    private static int checksum(byte[] bytes) {
+        var crc = new CRC32C();
+        crc.update(bytes);
+        return (int) crc.getValue();
+    }
+}
