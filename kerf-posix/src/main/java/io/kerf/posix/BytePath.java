@@ -82,6 +82,13 @@ public final class BytePath implements Comparable<BytePath> {
         return names;
     }
 
+    /** As tar stores it: without a leading slash, and without everything up to the last "..". */
+    public BytePath asStored() {
+        List<BytePath> names = names();
+        return names.subList(names.lastIndexOf(DOT_DOT) + 1, names.size()).stream()
+                .reduce(EMPTY, BytePath::resolve);
+    }
+
     /** Whether this is the folder, or lies below it. Everything lies below the empty path. */
     public boolean isWithin(BytePath folder) {
         int length = folder.bytes.length;

@@ -107,6 +107,9 @@ final class PortableFolder extends PortableNode implements Folder {
     }
 
     private Path child(BytePath name) throws FileSystemException {
+        if (name.equals(BytePath.DOT)) {
+            return path;
+        }
         Path child = path.resolve(PortableFileSystem.toPath(name));
         // On Windows a single name can hold a backslash or a drive letter.
         if (!path.equals(child.getParent())) {

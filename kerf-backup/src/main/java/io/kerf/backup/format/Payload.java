@@ -1,0 +1,118 @@
+package io.kerf.backup.format;
+
+import static io.kerf.store.wire.WireReader.require;
+
+import io.kerf.delta.BadEncodingException;
+import io.kerf.delta.PatchCodec;
+import io.kerf.delta.Zstd;
+import io.kerf.keys.Sealer;
+import io.kerf.keys.Secret;
+import io.kerf.store.DamagedException;
+import io.kerf.store.ObjectId;
+import io.kerf.store.StoredObject;
+import io.kerf.store.wire.WireReader;
+import io.kerf.store.wire.WireWriter;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The inside of every object: some bytes in one of three encodings.
+ *
+ * @param length of the bytes once decoded
+ * @param baseKey for a patch, the key of the one object that it refers to
+ */
+public record Payload(
+        int codec, int length, byte[] encoded, @Nullable Secret baseKey) {
+    /** The most bytes that one object may decode to. */
+    public static final int MAX_LENGTH = 12 << 20;
+
+    private static final int PLAIN = 0;
+    private static final int COMPRESSED = 1;
+    private static final int PATCH = 2;
+    private static final byte[] NO_BASE = {};
+
+    /** Level 0 stores the bytes as they are, as does any level that does not shrink them. */
+    public static Payload whole(byte[] data, int level) {
+        byte[] compressed = level == 0 ? data : Zstd.compress(data, level);
+        return compressed.length < data.length
+                ? new Payload(COMPRESSED, data.length, compressed, null)
+                : new Payload(PLAIN, data.length, data, null);
+    }
+
+    public static Payload patch(byte[] data, byte[] base, Secret baseKey, int level) {
+        return new Payload(PATCH, data.length, PatchCodec.encode(base, data, Math.max(level, Zstd.MIN_LEVEL)), baseKey);
+    }
+
+    public static Payload open(StoredObject object, Sealer sealer) throws DamagedException {
+        return parse(sealer.open(object.bytes(), object.bodyStart())
+                .orElseThrow(() -> new DamagedException("object " + object.id().brief() + " does not match its key")));
+    }
+
+    public static Payload parse(byte[] bytes) throws DamagedException {
+        var in = new WireReader(bytes);
+        int codec = in.count(PATCH);
+        int length = in.count(MAX_LENGTH);
+        Secret baseKey = codec == PATCH ? Secret.of(in.raw(Secret.BYTES)) : null;
+        return new Payload(codec, length, in.bytes(), baseKey);
+    }
+
+    /** Decodes a payload that is no patch. */
+    public byte[] decode() throws DamagedException {
+        require(codec != PATCH, "a patch stands where none may");
+        return decode(NO_BASE);
+    }
+
+    public byte[] decode(byte[] base) throws DamagedException {
+        try {
+            byte[] data = switch (codec) {
+                case PATCH -> PatchCodec.decode(base, encoded, length);
+                case COMPRESSED -> Zstd.decompress(encoded, 0, encoded.length, length);
+                default -> encoded;
+            };
+            require(data.length == length, "an object has the wrong length");
+            return data;
+        } catch (BadEncodingException e) {
+            throw new DamagedException("malformed data: " + e.getMessage(), e);
+        }
+    }
+
+    /** As the other {@code seal}, for a payload that is no patch. */
+    public StoredObject seal(Sealer sealer, List<ObjectId> references, byte[] original) throws IOException {
+        return seal(sealer, references, original, NO_BASE);
+    }
+
+    /** Makes the object, and proves that it decodes to the original before anyone relies on it. */
+    public StoredObject seal(Sealer sealer, List<ObjectId> references, byte[] original, byte[] base)
+            throws IOException {
+        try {
+            StoredObject object = StoredObject.parse(sealer.seal(StoredObject.header(references), toBytes()));
+            require(Arrays.equals(open(object, sealer).decode(base), original), "it decodes to other bytes");
+            return object;
+        } catch (DamagedException fault) {
+            throw new IOException(
+                    "a new object failed its self-check (" + fault.getMessage()
+                            + "), so the backup stopped; test this machine's memory",
+                    fault);
+        }
+    }
+
+    public byte[] toBytes() {
+        var header = new WireWriter().number(codec).number(length);
+        if (baseKey != null) {
+            header.raw(baseKey.toBytes());
+        }
+        header.number(encoded.length);
+        byte[] bytes = Arrays.copyOf(header.toBytes(), padme(header.size() + encoded.length));
+        System.arraycopy(encoded, 0, bytes, header.size(), encoded.length);
+        return bytes;
+    }
+
+    /** Rounds a length up so that it reveals only O(log log n) bits (Nikitin et al., "Reducing Metadata Leakage"). */
+    static int padme(int length) {
+        int exponent = 31 - Integer.numberOfLeadingZeros(length);
+        int mask = (1 << Math.max(0, exponent - (32 - Integer.numberOfLeadingZeros(exponent)))) - 1;
+        return (length + mask) & ~mask;
+    }
+}

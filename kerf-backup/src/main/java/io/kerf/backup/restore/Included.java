@@ -1,0 +1,55 @@
+package io.kerf.backup.restore;
+
+import io.kerf.backup.Patterns;
+import io.kerf.backup.format.Entry;
+import io.kerf.backup.read.Entries;
+import io.kerf.posix.BytePath;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/** The entries that match a pattern, with all that lies below them and the folders that lead to them. */
+final class Included implements Entries {
+    private final Entries all;
+    private final Patterns patterns;
+    private final Deque<Entry> foldersAbove = new ArrayDeque<>();
+    private final Deque<Entry> ready = new ArrayDeque<>();
+    private @Nullable BytePath lastMatch;
+
+    /** With no patterns, all are included. */
+    static Entries of(Entries all, Patterns patterns) {
+        return patterns.isEmpty() ? all : new Included(all, patterns);
+    }
+
+    private Included(Entries all, Patterns patterns) {
+        this.all = all;
+        this.patterns = patterns;
+    }
+
+    @Override
+    public @Nullable Entry next() throws IOException {
+        while (ready.isEmpty()) {
+            Entry entry = all.next();
+            if (entry == null && lastMatch == null) {
+                throw new IOException("nothing in the snapshot matches --include; 'kerf ls' shows its paths");
+            }
+            if (entry == null || (lastMatch != null && entry.path().isWithin(lastMatch))) {
+                return entry;
+            }
+            while (!foldersAbove.isEmpty()
+                    && !entry.path().isWithin(foldersAbove.getLast().path())) {
+                foldersAbove.removeLast();
+            }
+            if (patterns.matches(entry.path(), entry.path(), entry.isFolder())) {
+                lastMatch = entry.path();
+                ready.addAll(foldersAbove);
+                ready.add(entry);
+                foldersAbove.clear();
+            } else if (entry.isFolder()) {
+                foldersAbove.add(entry);
+            }
+        }
+        return ready.removeFirst();
+    }
+}

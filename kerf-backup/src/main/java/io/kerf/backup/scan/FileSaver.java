@@ -1,0 +1,156 @@
+package io.kerf.backup.scan;
+
+import static io.kerf.backup.scan.UnreadableException.guard;
+
+import io.kerf.backup.Listener;
+import io.kerf.backup.format.Attributes;
+import io.kerf.backup.format.Entry;
+import io.kerf.backup.format.Flaw;
+import io.kerf.backup.write.Content;
+import io.kerf.backup.write.ContentWriter;
+import io.kerf.backup.write.SnapshotWriter;
+import io.kerf.posix.FileType;
+import io.kerf.posix.Node;
+import io.kerf.posix.OpenFile;
+import io.kerf.posix.Stat;
+import io.kerf.posix.Xattr;
+import io.kerf.text.Failures;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Saves regular files, reading each only if it may have changed, and again if it changes meanwhile. */
+final class FileSaver {
+    private static final int ATTEMPTS = 3;
+    /** Files in /proc claim to be empty, and some never end. */
+    private static final long MAX_UNANNOUNCED = 64 << 20;
+
+    /** An entry with its content. */
+    record Saved(Attributes attributes, Content content) {}
+
+    private final SnapshotWriter writer;
+    private final Listener listener;
+
+    FileSaver(SnapshotWriter writer, Listener listener) {
+        this.writer = writer;
+        this.listener = listener;
+    }
+
+    static Attributes attributesOf(Node node, Stat stat) {
+        try {
+            List<Xattr> xattrs = node.xattrs();
+            if (Attributes.sizeOf(xattrs) > Attributes.MAX_XATTR_BYTES) {
+                throw new IOException("they exceed the limit of 4 MiB");
+            }
+            return Attributes.of(stat, xattrs);
+        } catch (IOException failure) {
+            String reason = "its extended attributes cannot be read: " + Failures.reason(failure);
+            return Attributes.of(stat, List.of()).withFlaw(Flaw.XATTRS_UNREADABLE, reason);
+        }
+    }
+
+    Saved save(Walker.Found found) throws IOException {
+        Stat stat = found.stat();
+        Entry earlier = writer.earlierFile(found.path());
+        Content linked = stat.links() > 1 ? writer.linked(Attributes.Identity.of(stat)) : null;
+        if (earlier != null && writer.isUnchanged(earlier, stat)) {
+            listener.advanced(stat.size());
+            // Setting an extended attribute would have moved the change time.
+            return new Saved(
+                    Attributes.of(stat, earlier.attributes().xattrs()),
+                    linked != null ? linked : writer.unchanged(earlier));
+        }
+        listener.reading(found.path());
+        if (linked != null) {
+            listener.advanced(stat.size());
+            return new Saved(attributesOf(guard(() -> found.folder().entry(found.name())), stat), linked);
+        }
+        for (int attempt = 1; ; attempt++) {
+            Saved saved;
+            try (OpenFile file = guard(() -> found.folder().openFile(found.name()))) {
+                saved = read(file, attempt == 1 ? stat : guard(file::stat), earlier, attempt == ATTEMPTS);
+            }
+            if (saved != null) {
+                return saved;
+            }
+        }
+    }
+
+    /** Returns null if the file changed and there is another attempt. */
+    private @Nullable Saved read(OpenFile file, Stat before, @Nullable Entry earlier, boolean isLastAttempt)
+            throws IOException {
+        if (before.type() != FileType.FILE) {
+            throw new UnreadableException(new FileSystemException(null, null, "It was replaced while being saved"));
+        }
+        Attributes attributes = attributesOf(file, before);
+        byte[] small = readIfSmall(file, before);
+        ContentWriter large = small == null ? readLarge(file, before, earlier) : null;
+        if (!guard(file::stat).isSameVersion(before)) {
+            if (!isLastAttempt) {
+                return null;
+            }
+            attributes = attributes.withFlaw(
+                    Flaw.CHANGED, "it kept changing while it was read, so its copy may mix versions");
+        }
+        return new Saved(
+                attributes, large != null ? large.finish() : writer.small(Objects.requireNonNull(small), earlier));
+    }
+
+    /** Null for a file that is large, has holes, or is not of the size that it claims. */
+    private byte @Nullable [] readIfSmall(OpenFile file, Stat stat) throws IOException {
+        if (!writer.isSmall(stat.size())
+                || (stat.allocated() < stat.size() && guard(() -> file.nextHole(0)) < stat.size())) {
+            return null;
+        }
+        byte[] data = new byte[(int) stat.size()];
+        boolean isAsClaimed = data.length > 0
+                ? guard(() -> file.read(0, data, 0, data.length)) == data.length
+                : guard(() -> file.read(0, new byte[1], 0, 1)) == 0;
+        if (!isAsClaimed) {
+            return null;
+        }
+        listener.advanced(data.length);
+        return data;
+    }
+
+    private ContentWriter readLarge(OpenFile file, Stat stat, @Nullable Entry earlier) throws IOException {
+        ContentWriter content = writer.large(earlier);
+        if (stat.size() == 0) {
+            content.append(new Stretch(file, 0, MAX_UNANNOUNCED));
+        }
+        for (long position = 0; position < stat.size(); ) {
+            long from = position;
+            long start = Math.min(guard(() -> file.nextData(from)), stat.size());
+            long end = Math.min(Math.max(guard(() -> file.nextHole(start)), start + 1), stat.size());
+            content.appendHole(start - position);
+            listener.advanced(start - position);
+            var stretch = new Stretch(file, start, end);
+            content.append(stretch);
+            position = stretch.position < end ? stat.size() : end;
+        }
+        return content;
+    }
+
+    /** The bytes between two positions, or fewer if the file ends first. */
+    private final class Stretch implements ContentWriter.Input {
+        private final OpenFile file;
+        private final long end;
+        private long position;
+
+        Stretch(OpenFile file, long start, long end) {
+            this.file = file;
+            this.position = start;
+            this.end = end;
+        }
+
+        @Override
+        public int read(byte[] into, int offset, int length) throws IOException {
+            int count = guard(() -> file.read(position, into, offset, (int) Math.min(length, end - position)));
+            position += count;
+            listener.advanced(count);
+            return count;
+        }
+    }
+}

@@ -1,0 +1,201 @@
+package io.kerf.backup.write;
+
+import io.kerf.backup.Workers;
+import io.kerf.backup.format.ChunkRef;
+import io.kerf.backup.write.Plan.Candidate;
+import io.kerf.keys.Secret;
+import io.kerf.store.ObjectId;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+/**
+ * Carries chunks, in batches, from their bytes to their references. Hashing and encoding run on all cores, and each
+ * batch asks the store and the key source once. Matching and all callbacks run in order on the one calling thread.
+ */
+final class Pipeline implements AutoCloseable {
+    private static final int BATCH_BYTES = 2 << 20;
+    private static final int BATCH_STEPS = 256;
+
+    /** Runs on the calling thread, after everything that was submitted before it. */
+    interface Step {
+        void run() throws IOException;
+    }
+
+    /** Receives a chunk's reference once the uploader has its object. */
+    interface Receiver {
+        void accept(ChunkRef ref) throws IOException;
+    }
+
+    private record Job(CompletableFuture<Digest> digest, Neighbourhood place, CompletableFuture<ChunkRef> result) {}
+
+    private record Answers(Set<ObjectId> retained, Map<ChunkRef.Tag, Secret> keys) {
+        boolean has(Candidate candidate) {
+            return candidate.unconfirmed() == null
+                    || retained.contains(candidate.unconfirmed().id());
+        }
+    }
+
+    private record Arrival(ChunkRef ref, long[] features) {}
+
+    private static final class Batch {
+        final List<Job> jobs = new ArrayList<>();
+        final List<Step> steps = new ArrayList<>();
+        /** Ends with each job, and tells of the chunk if the job stored it. */
+        final List<CompletableFuture<List<Arrival>>> work = new ArrayList<>();
+
+        long bytes;
+    }
+
+    private final Pass pass;
+    private final Workers workers;
+    private final Matcher matcher;
+    private final Encoder encoder;
+    private final int hashingDepth;
+    private final int encodingDepth;
+    private final Deque<Batch> hashing = new ArrayDeque<>();
+    private final Deque<Batch> encoding = new ArrayDeque<>();
+    private Batch filling = new Batch();
+
+    Pipeline(Pass pass, Matcher matcher, Encoder encoder) {
+        this.pass = pass;
+        this.workers = pass.repository().workers();
+        this.matcher = matcher;
+        this.encoder = encoder;
+        this.hashingDepth = Math.min(workers.cores(), 4);
+        this.encodingDepth = Math.clamp(2L * workers.cores(), 6, 16);
+    }
+
+    /** The content is produced on another thread. */
+    void submit(int length, Workers.Task<byte[]> content, Neighbourhood place, Receiver receiver) throws IOException {
+        var job = new Job(workers.compute(() -> Digest.of(content.run(), pass)), place, new CompletableFuture<>());
+        CompletableFuture<ChunkRef> result = job.result;
+        filling.jobs.add(job);
+        filling.bytes += length;
+        then(() -> receiver.accept(Workers.await(result)));
+    }
+
+    void then(Step step) throws IOException {
+        filling.steps.add(step);
+        if (filling.bytes >= BATCH_BYTES || filling.steps.size() >= BATCH_STEPS) {
+            advance(hashingDepth, encodingDepth);
+        }
+    }
+
+    /** Runs every step that has been submitted. */
+    void drain() throws IOException {
+        advance(0, 0);
+    }
+
+    /** Waits for the work under way, so that nothing writes after a failure has been reported. */
+    @Override
+    public void close() {
+        hashing.add(filling);
+        hashing.forEach(batch -> batch.jobs.forEach(job -> Workers.settle(job.digest)));
+        encoding.forEach(batch -> batch.work.forEach(Workers::settle));
+    }
+
+    private void advance(int leaveHashing, int leaveEncoding) throws IOException {
+        hashing.add(filling);
+        filling = new Batch();
+        while (hashing.size() > leaveHashing) {
+            encode(hashing.getFirst());
+            encoding.add(hashing.removeFirst());
+        }
+        while (encoding.size() > leaveEncoding) {
+            deliver(encoding.getFirst());
+            encoding.removeFirst();
+        }
+    }
+
+    private void encode(Batch batch) throws IOException {
+        var digests = new ArrayList<Digest>();
+        for (Job job : batch.jobs) {
+            digests.add(Workers.await(job.digest));
+        }
+        List<Hints.Found> hints = digests.isEmpty() ? List.of() : pass.hints().lookUp(digests);
+        var plans = new ArrayList<Plan>();
+        for (Job job : batch.jobs) {
+            plans.add(matcher.plan(digests.get(plans.size()), hints.get(plans.size()), job.place, job.result));
+        }
+        CompletableFuture<Answers> answers = workers.blocking(() -> ask(plans));
+        for (int i = 0; i < plans.size(); i++) {
+            Plan plan = plans.get(i);
+            CompletableFuture<ChunkRef> result = batch.jobs.get(i).result;
+            batch.work.add(workers.compute(() -> carryOut(plan, Workers.await(answers), result))
+                    .whenComplete((_, failure) -> {
+                        if (failure != null) {
+                            result.completeExceptionally(failure);
+                        }
+                    }));
+        }
+        // Each chunk's bytes can now be collected as soon as it is encoded.
+        batch.jobs.clear();
+    }
+
+    private Answers ask(List<Plan> plans) throws IOException {
+        List<ObjectId> unconfirmed = plans.stream()
+                .flatMap(plan -> Stream.concat(Stream.ofNullable(plan.same()), plan.similar().stream()))
+                .map(Candidate::unconfirmed)
+                .filter(Objects::nonNull)
+                .map(ChunkRef::id)
+                .toList();
+        var answers =
+                new Answers(unconfirmed.isEmpty() ? Set.of() : pass.session().retain(unconfirmed), new HashMap<>());
+        List<Digest> lacking = plans.stream()
+                .filter(plan -> plan.same() == null || !answers.has(plan.same()))
+                .map(Plan::digest)
+                .toList();
+        List<Secret> keys = pass.scope()
+                .chunkKeys
+                .keysFor(lacking.stream().map(Digest::fingerprint).toList());
+        for (int i = 0; i < keys.size(); i++) {
+            answers.keys.put(lacking.get(i).tag(), keys.get(i));
+        }
+        return answers;
+    }
+
+    private List<Arrival> carryOut(Plan plan, Answers answers, CompletableFuture<ChunkRef> result) throws IOException {
+        Digest digest = plan.digest();
+        ChunkRef same = plan.same() == null ? null : Workers.await(plan.same().ref());
+        boolean isVouchedFor = plan.same() != null && answers.has(plan.same());
+        if (same != null && isVouchedFor && (!pass.doubt().isRaised() || encoder.readOrNull(same) != null)) {
+            result.complete(same);
+            return List.of();
+        }
+        Secret key = answers.keys.get(digest.tag());
+        if (key == null) {
+            key = pass.scope().chunkKeys.keysFor(List.of(digest.fingerprint())).getFirst();
+        }
+        ChunkRef stored = same != null
+                ? encoder.storeAgain(digest, key, same)
+                : encoder.store(
+                        digest,
+                        key,
+                        plan.similar().stream().filter(answers::has).toList());
+        result.complete(stored);
+        return List.of(new Arrival(stored, digest.features()));
+    }
+
+    private void deliver(Batch batch) throws IOException {
+        var arrivals = new ArrayList<Arrival>();
+        for (CompletableFuture<List<Arrival>> work : batch.work) {
+            arrivals.addAll(Workers.await(work));
+        }
+        if (!arrivals.isEmpty()) {
+            pass.hints().recordStored(arrivals.stream().map(Arrival::ref).toList());
+            arrivals.forEach(arrival -> matcher.arrived(arrival.ref.tag(), arrival.features));
+        }
+        for (Step step : batch.steps) {
+            step.run();
+        }
+    }
+}
