@@ -1,0 +1,46 @@
+package io.kerf.cli.backup;
+
+import io.kerf.backup.scan.StreamSource;
+import io.kerf.cli.Context;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.ProcessBuilder.Redirect;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A program whose standard output is backed up. */
+final class CommandProducer implements StreamSource.Producer {
+    /** The launcher sets a locale for the JVM, and keeps the user's here. */
+    private static final String USERS_LOCALE = "KERF_USERS_LC_ALL";
+
+    private final List<String> words;
+    private final Context context;
+    private @Nullable Process process;
+
+    CommandProducer(List<String> words, Context context) {
+        this.words = words;
+        this.context = context;
+    }
+
+    @Override
+    public InputStream start() throws IOException {
+        var builder = new ProcessBuilder(words).redirectInput(Redirect.INHERIT).redirectError(Redirect.INHERIT);
+        Map<String, String> environment = builder.environment();
+        environment.remove("KERF_PASSWORD");
+        if (environment.remove(USERS_LOCALE) != null) {
+            environment.compute("LC_ALL", (_, _) -> context.variable(USERS_LOCALE));
+        }
+        process = builder.start();
+        return process.getInputStream();
+    }
+
+    @Override
+    public void confirm() throws IOException {
+        int status = Objects.requireNonNull(process).onExit().join().exitValue();
+        if (status != 0) {
+            throw new IOException("the command exited with status " + status + ", so no snapshot was saved");
+        }
+    }
+}

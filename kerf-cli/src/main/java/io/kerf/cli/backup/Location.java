@@ -1,0 +1,45 @@
+package io.kerf.cli.backup;
+
+import io.kerf.backup.Passwords;
+import io.kerf.backup.Repository;
+import io.kerf.backup.Workers;
+import io.kerf.cli.Context;
+import io.kerf.keys.Keyring;
+import io.kerf.store.Store;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** Where a repository is. Its text is how messages name it. */
+interface Location {
+    Pattern ADDRESS = Pattern.compile("[a-zA-Z][a-zA-Z0-9+]*://.*");
+
+    static Location parse(String text, Context context) {
+        if (ADDRESS.matcher(text).matches()) {
+            throw new IllegalArgumentException("'" + text + "' is no kind of address that Kerf knows; name a folder");
+        }
+        if (text.isBlank()) {
+            throw new IllegalArgumentException("the repository's name is empty; name a folder");
+        }
+        return new FolderLocation(Path.of(text));
+    }
+
+    /** Opens the store, which needs no password. */
+    Store openStore() throws IOException;
+
+    /** As {@link #openStore}, for a store that may be too damaged for that. */
+    default Store openStoreForRepair() throws IOException {
+        return openStore();
+    }
+
+    /** Joins a store from {@link #openStore} with the keyring that {@link Passwords} gave. */
+    default Repository withKeys(Store store, Keyring keyring, Workers workers) throws IOException {
+        return Repository.withoutKeyManager(store, keyring, workers);
+    }
+
+    /** The folder, if the repository is on this machine. */
+    default Optional<Path> folder() {
+        return Optional.empty();
+    }
+}

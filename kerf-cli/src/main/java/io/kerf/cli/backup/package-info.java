@@ -1,0 +1,5 @@
+/** The commands that make, read and keep snapshots. */
+@NullMarked
+package io.kerf.cli.backup;
+
+import org.jspecify.annotations.NullMarked;
