@@ -12,6 +12,8 @@
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- Small enough to show that streaming takes bounded memory. -->
+    <test.jvm.flags>-Xmx384m</test.jvm.flags>
   </properties>
 
   <dependencies>
@@ -22,4 +24,21 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <!-- The tests use more of the JDK than the module reads. -->
+              <useModulePath>false</useModulePath>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -10,19 +10,31 @@ record Sizes(int min, int avg, int max) {
 
     /** Reads sizes within limits. Missing ones are 64 KiB for avg, and a quarter and four times avg for the others. */
     static Sizes read(Spec spec, Sizes low, Sizes high) {
-        boolean bounded = spec.has("min") || spec.has("max");
-        if (bounded && !spec.has("avg")) {
+        boolean hasMin = spec.has("min");
+        if (!spec.has("avg") && (hasMin || spec.has("max"))) {
             throw spec.invalid("avg, in " + low.avg + ".." + high.avg + ", is required when min or max is given");
         }
         int avg = spec.unlisted("avg", 64 * K, low.avg, high.avg);
+        return read(spec, avg / 4, avg, 4L * avg, low, high);
+    }
+
+    /** Reads sizes within limits and in order, given the fallback for min and max and the avg already read. */
+    static Sizes read(Spec spec, int min, int avg, long max, Sizes low, Sizes high) {
         return new Sizes(
-                spec.size("min", avg / 4, low.min, Math.min(avg, high.min)),
+                spec.size("min", min, low.min, Math.min(avg, high.min)),
                 spec.size("avg", avg, low.avg, high.avg),
-                spec.size("max", 4L * avg, Math.max(avg, low.max), high.max));
+                spec.size("max", max, Math.max(avg, low.max), high.max));
+    }
+
+    /** Reads the strictly increasing sizes of jcdc's chunkers. */
+    static Sizes readJcdc(Spec spec) {
+        int min = spec.size("min", 2 * K, 64, G - 2);
+        int avg = spec.size("avg", 10 * K, min + 1, G - 1);
+        return new Sizes(min, avg, spec.size("max", 64 * K, avg + 1, G));
     }
 
     /** The base 2 logarithm of avg, rounded to the nearest integer. */
     int bits() {
-        return (64 - Long.numberOfLeadingZeros((long) avg * avg)) / 2;
+        return (Long.SIZE - Long.numberOfLeadingZeros((long) avg * avg)) / 2;
     }
 }

@@ -120,6 +120,12 @@ public final class Spec {
         return new IllegalArgumentException(profile + ": " + problem);
     }
 
+    /** An exception that lists the profiles there are. */
+    public IllegalArgumentException unknownProfile(String kind, List<String> names) {
+        return new IllegalArgumentException(
+                "unknown " + kind + " '" + profile + "'; choose one of " + String.join(", ", names));
+    }
+
     private BigInteger number(String name) {
         String text = given.getOrDefault(name, "");
         try {

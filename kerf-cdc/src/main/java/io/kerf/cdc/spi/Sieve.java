@@ -12,27 +12,27 @@ import io.kerf.cdc.internal.Bytes;
  */
 public record Sieve(short first, short second, short threshold) {
     /** How far before a position its first pair of bytes begins. */
-    public static final int A = 2;
+    public static final int NEAR = 2;
 
     /** How far before a position its second pair of bytes begins. */
-    public static final int B = 9;
+    public static final int FAR = 16;
 
-    /** How far before a position its third pair of bytes begins. */
-    public static final int C = 19;
+    /** Each pair is compared with the one this far before it, which a 512-bit loop still has in a register. */
+    public static final int LAG = 64;
 
-    /** How far before a position its fourth pair of bytes begins; no byte before that is read. */
-    public static final int D = 32;
+    /** How many bytes before a position the test reads. */
+    public static final int REACH = FAR + LAG;
 
     /**
      * Tests one position.
      *
      * @param data the input
-     * @param position an index of at least {@link #D}; only bytes before it are read
+     * @param position an index of at least {@link #REACH}; only bytes before it are read
      * @return whether the position is a candidate
      */
     public boolean passes(byte[] data, int position) {
-        int near = Bytes.shortAt(data, position - A) - Bytes.shortAt(data, position - C);
-        int far = Bytes.shortAt(data, position - B) - Bytes.shortAt(data, position - D);
+        int near = Bytes.shortAt(data, position - NEAR) - Bytes.shortAt(data, position - NEAR - LAG);
+        int far = Bytes.shortAt(data, position - FAR) - Bytes.shortAt(data, position - FAR - LAG);
         return (short) (near * first + far * second) > threshold;
     }
 }

@@ -4,16 +4,16 @@ package io.kerf.cdc.spi;
  * The inner loops of the {@code kerf} and {@code ram} profiles. The default methods define the results. A provider
  * found by {@link java.util.ServiceLoader} overrides them with faster code that returns exactly the same.
  */
-public interface Scanner {
+public interface Kernels {
     /** The plain loops. */
-    Scanner SCALAR = new Scanner() {};
+    Kernels SCALAR = new Kernels() {};
 
     /**
-     * Names this implementation.
+     * Does now whatever this implementation needs to reach its full speed.
      *
-     * @return a few words for reports
+     * @return a few words that name the loops in use from now on
      */
-    default String name() {
+    default String warmUp() {
         return "scalar";
     }
 
@@ -21,7 +21,7 @@ public interface Scanner {
      * Finds the next candidate.
      *
      * @param data the input
-     * @param from the first position to test, at least {@link Sieve#D}
+     * @param from the first position to test, at least {@link Sieve#REACH}
      * @param to the end of the positions, exclusive
      * @param sieve the test
      * @return the first position that passes, or {@code to}
@@ -45,7 +45,7 @@ public interface Scanner {
      */
     default int largest(byte[] data, int from, int to) {
         int largest = 0;
-        for (int i = from; i < to && largest < 0xFF; i++) {
+        for (int i = from; i < to; i++) {
             largest = Math.max(largest, data[i] & 0xFF);
         }
         return largest;
