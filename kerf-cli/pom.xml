@@ -23,6 +23,11 @@
     </dependency>
     <dependency>
       <groupId>io.kerf</groupId>
+      <artifactId>kerf-remote</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.kerf</groupId>
       <artifactId>kerf-faas</artifactId>
       <version>${project.version}</version>
     </dependency>
