@@ -43,7 +43,7 @@ public abstract class Chunker {
      * Makes the chunker that a spec describes.
      *
      * @param spec {@code profile} or {@code profile:name=value,...}, where a value is decimal, {@code 0x} hexadecimal
-     *     or has a binary suffix ({@code 64K}, {@code 1MiB}); a parameter left out takes its default
+     *     or has a suffix ({@code 64K} and {@code 64KiB} are 65536, {@code 64kB} is 64000); a parameter left out takes its default
      * @return the chunker
      * @throws IllegalArgumentException naming the unknown profile, or the bad parameter and its range
      */

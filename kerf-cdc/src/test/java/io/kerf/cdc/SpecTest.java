@@ -14,7 +14,7 @@ class SpecTest {
     @CsvSource(delimiter = '|', textBlock = """
             fastcdc2020:min=16384,avg=65536,max=262144  | fastcdc2020:min=16384,avg=65536,max=262144
             kerf                                        | kerf:min=16384,avg=65536,max=262144
-            Kerf : MAX = 1 MiB, avg=256k, min=64KB      | kerf:min=65536,avg=262144,max=1048576
+            Kerf : MAX = 1.5 MiB, avg=256k, min=64kB    | kerf:min=64000,avg=262144,max=1572864
             kerf:avg=0x100,key=18446744073709551615     | kerf:min=64,avg=256,max=1024,key=0xffffffffffffffff
             kerf:avg=256,key=-1                         | kerf:min=64,avg=256,max=1024,key=0xffffffffffffffff
             fastcdc-go:avg=1024,level=2,seed=84372      | fastcdc-go:min=256,avg=1024,max=4096,seed=0x14994
@@ -47,7 +47,7 @@ class SpecTest {
             kerf:avg                       | expected name=value, found 'avg'
             kerf:avg=256,                  | expected name=value, found ''
             kerf:avg=256,avg=512           | avg is given twice
-            kerf:avg=1.5k                  | avg must be a whole number
+            kerf:avg=1.3k                  | avg must be a whole number
             kerf:avg=                      | avg must be a whole number
             kerf:avg=4294967552            | avg must be in 256..67108864, but is 4294967552
             kerf:avg=1k,min=2k             | min must be in 64..1024, but is 2048

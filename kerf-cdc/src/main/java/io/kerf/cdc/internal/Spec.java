@@ -1,5 +1,6 @@
 package io.kerf.cdc.internal;
 
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -8,11 +9,13 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.StringJoiner;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A parsed {@code profile:name=value,...} string. A profile reads its parameters, then calls {@link #finish}. */
 public final class Spec {
     private static final int MAX_LENGTH = 1000;
-    private static final List<String> UNITS = List.of("k", "m", "g");
+    private static final Pattern SIZE = Pattern.compile("(\\d+(?:\\.\\d+)?)\\h*([kmg])(ib|b|)");
 
     private final String profile;
     private final Map<String, String> given = new LinkedHashMap<>();
@@ -132,14 +135,16 @@ public final class Spec {
             if (text.startsWith("0x")) {
                 return new BigInteger(text.substring(2), 16);
             }
-            for (int i = 0; i < UNITS.size(); i++) {
-                int at = text.indexOf(UNITS.get(i));
-                if (at > 0 && List.of("", "b", "ib").contains(text.substring(at + 1))) {
-                    return new BigInteger(text.substring(0, at).strip()).shiftLeft(10 * (i + 1));
-                }
+            Matcher size = SIZE.matcher(text);
+            if (!size.matches()) {
+                return new BigInteger(text);
             }
-            return new BigInteger(text);
-        } catch (NumberFormatException e) {
+            // As in dd: K and KiB are 1024, and kB is 1000.
+            BigDecimal base = BigDecimal.valueOf(size.group(3).equals("b") ? 1000 : 1024);
+            return new BigDecimal(size.group(1))
+                    .multiply(base.pow("kmg".indexOf(size.group(2)) + 1))
+                    .toBigIntegerExact();
+        } catch (NumberFormatException | ArithmeticException e) {
             throw invalid(name + " must be a whole number such as 4096, 4K or 0x1000, but is '" + text + "'");
         }
     }

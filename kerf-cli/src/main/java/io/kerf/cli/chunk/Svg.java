@@ -1,0 +1,43 @@
+package io.kerf.cli.chunk;
+
+import io.kerf.text.Escape;
+import java.util.Locale;
+
+/** A drawing of boxes and words. Colours come from the page's style sheet. */
+final class Svg {
+    private final StringBuilder markup = new StringBuilder();
+
+    Svg(int width, int height, String description) {
+        add("<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">", width, height, escape(description));
+    }
+
+    /** Keeps text from becoming markup, and shows what is not printable. */
+    static String escape(String text) {
+        return Escape.forTerminal(text)
+                .replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+                .replace("\"", "&quot;");
+    }
+
+    void box(String style, double x, double y, double width, double height, String tooltip) {
+        add(
+                "<rect class=\"%s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\"><title>%s</title></rect>",
+                style, x, y, width, height, escape(tooltip));
+    }
+
+    /** The anchor is start, middle or end. */
+    void text(double x, double y, String anchor, String words) {
+        add("<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">%s</text>", x, y, anchor, escape(words));
+    }
+
+    @Override
+    public String toString() {
+        return markup + "</svg>\n";
+    }
+
+    @SuppressWarnings("AnnotateFormatMethod") // The annotation is not on the class path.
+    private void add(String format, Object... values) {
+        markup.append(String.format(Locale.ROOT, format, values)).append('\n');
+    }
+}
