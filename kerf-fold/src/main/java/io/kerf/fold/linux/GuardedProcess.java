@@ -1,0 +1,211 @@
+package io.kerf.fold.linux;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/**
+ * A process that we started and that cannot outlive us. Only such a process can be folded.
+ *
+ * <p>Its guardian, a waiting shell, kills it when our end of a socket closes, as it does however we die. The guardian
+ * also keeps the process's userfaultfds open until then: were they to close with us, the kernel would answer each
+ * missing page with zeros.
+ */
+public final class GuardedProcess implements AutoCloseable {
+    /** The descriptor on which the process finds the other end of {@link #channel}. */
+    public static final int CHANNEL = 3;
+
+    private static final int SIGKILL = 9;
+    private static final int PATIENCE_MILLIS = (int) Duration.ofMinutes(1).toMillis();
+
+    /** Descriptor 0 is the lifeline and 4 the vault. A trapped signal ends {@code read}, and so kills the process. */
+    @SuppressWarnings("InlineFormatString")
+    private static final String GUARDIAN = """
+            unset GUARDIAN
+            trap : HUP INT TERM PIPE
+            %s
+            echo "$pid" >&0
+            exec >/dev/null 2>&1 3>&-
+            read -r _
+            %s
+            """;
+
+    private final List<Descriptor> owned = new ArrayList<>();
+    private final Descriptor lifeline;
+    private final Descriptor output;
+    private final Descriptor channel;
+    private final Descriptor.Pair vault;
+    private final int guardian;
+    private final int pid;
+    private final Descriptor handle;
+    private boolean vaultFilled;
+    private boolean closed;
+
+    /** Starts a program in a new session, with only the given environment. Its whole process group dies with it. */
+    public static GuardedProcess start(List<String> command, Map<String, String> environment, Path directory)
+            throws IOException {
+        var words = new ArrayList<>(List.of("env", "-i"));
+        environment.forEach((name, value) -> words.add(name + "=" + value));
+        words.addAll(command);
+        String launch = "(cd %s && exec %s) </dev/null 4>&- &\npid=$!"
+                .formatted(quote(directory.toAbsolutePath().toString()), quote(words));
+        return guard(launch, "kill -KILL 0");
+    }
+
+    /** Runs a launcher that leaves a process behind and writes its ID to a file. {@code destroy} must end it. */
+    public static GuardedProcess startDetached(List<String> launcher, Path pidFile, List<String> destroy)
+            throws IOException {
+        String launch = "%s </dev/null 4>&- && read -r pid <%s".formatted(quote(launcher), quote(pidFile.toString()));
+        return guard("pid=\n" + launch, quote(destroy));
+    }
+
+    public static boolean runsAsRoot() {
+        return Syscall.GETEUID.attempt() == 0;
+    }
+
+    private static GuardedProcess guard(String launch, String destroy) throws IOException {
+        Platform.require();
+        return new GuardedProcess(GUARDIAN.formatted(launch, destroy));
+    }
+
+    private GuardedProcess(String script) throws IOException {
+        try {
+            Descriptor.Pair lifelines = own(Descriptor.socketPair(Descriptor.SOCK_STREAM));
+            Descriptor.Pair outputs = own(Descriptor.pipe());
+            Descriptor.Pair channels = own(Descriptor.socketPair(Descriptor.SOCK_STREAM));
+            vault = own(Descriptor.socketPair(Descriptor.SOCK_DGRAM));
+            lifeline = lifelines.first();
+            output = outputs.first();
+            channel = channels.first();
+            // With the script in the environment, a kill aimed at our command line does not match the guardian's.
+            guardian = Spawn.inNewSession(
+                    List.of("/bin/sh", "-c", "eval \"$GUARDIAN\""),
+                    List.of("GUARDIAN=" + script, "PATH=/usr/sbin:/usr/bin:/sbin:/bin"),
+                    List.of(lifelines.second(), outputs.second(), outputs.second(), channels.second(), vault.second()));
+            List.of(lifelines.second(), outputs.second(), channels.second()).forEach(Descriptor::close);
+        } catch (IOException e) {
+            owned.forEach(Descriptor::close);
+            throw e;
+        }
+        try {
+            String reported = readAvailable(lifeline, PATIENCE_MILLIS);
+            long opened = reported.matches("\\d+") ? Syscall.PIDFD_OPEN.attempt(Integer.parseInt(reported), 0) : -1;
+            if (opened < 0) {
+                throw new IOException("the process did not start: " + readAvailable(output, 0));
+            }
+            pid = Integer.parseInt(reported);
+            handle = new Descriptor(opened);
+            owned.add(handle);
+        } catch (IOException e) {
+            dismissGuardian();
+            owned.forEach(Descriptor::close);
+            throw e;
+        }
+    }
+
+    public int pid() {
+        return pid;
+    }
+
+    /** A stream socket to the process. */
+    public Descriptor channel() {
+        return channel;
+    }
+
+    /** The process's standard output and standard error. */
+    public Descriptor output() {
+        return output;
+    }
+
+    /** False once the process, or the guardian without which it is not safe to run, has gone. */
+    public synchronized boolean isAlive() {
+        try {
+            // A traced process that was killed shows as a zombie, but its handle stays silent.
+            return !closed && Descriptor.awaitReadable(List.of(handle, lifeline), 0) == 0 && !Proc.hasExited(pid);
+        } catch (IOException e) {
+            return false;
+        }
+    }
+
+    /** Kills the process at once; the guardian then kills what it started. Safe from any thread at any time. */
+    public synchronized void kill() {
+        if (!closed) {
+            signal(SIGKILL);
+            lifeline.endOutput();
+        }
+    }
+
+    public synchronized void signal(int signal) {
+        Syscall.PIDFD_SEND_SIGNAL.attempt(handle.number(), signal, 0, 0);
+    }
+
+    /** Kills the process and waits until its guardian has cleared up. */
+    @Override
+    public synchronized void close() {
+        if (closed) {
+            return;
+        }
+        kill();
+        closed = true;
+        dismissGuardian();
+        try {
+            handle.awaitReadable(PATIENCE_MILLIS);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        } finally {
+            owned.forEach(Descriptor::close);
+        }
+    }
+
+    /** Has the guardian keep exactly these open, in place of the previous ones. */
+    public synchronized void keepOpen(Collection<Userfault> userfaults) throws IOException {
+        if (userfaults.size() > DescriptorMessage.MAX_DESCRIPTORS) {
+            throw new IOException("too many forked processes are waiting for their memory");
+        }
+        // A descriptor in an unread message lives as long as the receiving socket does.
+        int[] numbers =
+                userfaults.stream().mapToInt(each -> each.descriptor().number()).toArray();
+        DescriptorMessage.send(vault.first(), numbers);
+        if (vaultFilled) {
+            DescriptorMessage.discard(vault.second());
+        }
+        vaultFilled = true;
+    }
+
+    /** Copies one of the process's descriptors into this process. */
+    Descriptor copyDescriptor(long number) throws IOException {
+        return new Descriptor(Syscall.PIDFD_GETFD.call(handle.number(), number, 0));
+    }
+
+    private void dismissGuardian() {
+        lifeline.endOutput();
+        Syscall.WAIT4.attempt(guardian, 0, 0, 0);
+    }
+
+    private Descriptor.Pair own(Descriptor.Pair pair) {
+        owned.add(pair.first());
+        owned.add(pair.second());
+        return pair;
+    }
+
+    private static String readAvailable(Descriptor source, int timeoutMillis) throws IOException {
+        var buffer = new byte[4096];
+        return source.awaitReadable(timeoutMillis) ? new String(buffer, 0, source.read(buffer), UTF_8).strip() : "";
+    }
+
+    private static String quote(List<String> words) {
+        return words.stream().map(GuardedProcess::quote).collect(Collectors.joining(" "));
+    }
+
+    private static String quote(String word) {
+        return "'" + word.replace("'", "'\\''") + "'";
+    }
+}

@@ -1,0 +1,37 @@
+package io.kerf.fold.linux;
+
+import io.kerf.delta.page.Pages;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+
+/** Memory straight from the kernel. Unlike the heap or {@code malloc}, it is really given back when closed. */
+public final class MappedMemory implements AutoCloseable {
+    public static final int PRIVATE_ANONYMOUS = 0x22;
+    static final int READ_WRITE = 3;
+
+    private static final int NORESERVE = 0x4000;
+    private static final int MADV_NOHUGEPAGE = 15;
+
+    private final Arena arena;
+    private final MemorySegment segment;
+
+    /** Reserves zeroed memory. Only the pages that get written count. */
+    public MappedMemory(long bytes) throws IOException {
+        long length = Math.max(1, Math.ceilDiv(bytes, Pages.SIZE)) * Pages.SIZE;
+        long address = Syscall.MMAP.call(0, length, READ_WRITE, PRIVATE_ANONYMOUS | NORESERVE, -1, 0);
+        Syscall.MADVISE.attempt(address, length, MADV_NOHUGEPAGE);
+        arena = Arena.ofShared();
+        segment = MemorySegment.ofAddress(address)
+                .reinterpret(length, arena, _ -> Syscall.MUNMAP.attempt(address, length));
+    }
+
+    public MemorySegment segment() {
+        return segment;
+    }
+
+    @Override
+    public void close() {
+        arena.close();
+    }
+}

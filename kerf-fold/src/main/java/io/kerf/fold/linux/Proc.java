@@ -1,0 +1,134 @@
+package io.kerf.fold.linux;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.BufferedReader;
+import java.io.File;
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** What {@code /proc} says about a process. */
+public final class Proc {
+    private static final int KCMP_VM = 1;
+
+    private Proc() {}
+
+    /** The process's anonymous memory, resident or swapped out; 0 once it has gone. */
+    public static long privateBytes(int pid) {
+        try {
+            String status = read(pid + "/status");
+            return kilobytes(status, "RssAnon:") + kilobytes(status, "VmSwap:");
+        } catch (IOException gone) {
+            return 0;
+        }
+    }
+
+    public static List<Mapping> mappings(int pid) throws IOException {
+        var mappings = new ArrayList<Mapping>();
+        Map<String, Set<String>> flagSets = new HashMap<>();
+        try (var lines =
+                new BufferedReader(new InputStreamReader(new FileInputStream("/proc/" + pid + "/smaps"), ISO_8859_1))) {
+            String header = "";
+            long privateBytes = 0;
+            for (String line; (line = lines.readLine()) != null; ) {
+                if (line.isEmpty() || !Character.isUpperCase(line.charAt(0))) {
+                    header = header.isEmpty() ? line : header;
+                } else if (line.startsWith("Anonymous:") || line.startsWith("Swap:")) {
+                    privateBytes += kilobytes(line, ":");
+                } else if (line.startsWith("VmFlags:")) {
+                    Set<String> flags =
+                            flagSets.computeIfAbsent(line, all -> Set.copyOf(Arrays.asList(all.split(" "))));
+                    mappings.add(mapping(header, privateBytes, flags));
+                    header = "";
+                    privateBytes = 0;
+                }
+            }
+        }
+        return mappings;
+    }
+
+    /** The mappings without their sizes and flags, which is much quicker. */
+    public static List<Mapping> outline(int pid) throws IOException {
+        return Arrays.stream(read(pid + "/maps").split("\n"))
+                .filter(line -> !line.isEmpty())
+                .map(line -> mapping(line, 0, Set.of()))
+                .toList();
+    }
+
+    /** Refuses a process whose memory can change although all its threads are stopped. */
+    public static void requireQuietMemory(int pid, List<Mapping> mappings) throws IOException {
+        if (kilobytes(read(pid + "/status"), "VmPin:") > 0
+                || mappings.stream().anyMatch(each -> each.name().startsWith("/[aio]"))) {
+            throw new IOException("it has given the kernel buffers for asynchronous I/O");
+        }
+        for (int thread : threads(pid)) {
+            String task = pid + "/task/" + thread;
+            if (read(task + "/comm").startsWith("iou-")) {
+                throw new IOException("it has io_uring workers");
+            }
+            if (new File("/proc/" + task + "/children").exists() && sharesMemory(pid, read(task + "/children"))) {
+                throw new IOException("a child process shares its address space");
+            }
+        }
+    }
+
+    static int[] threads(int pid) throws IOException {
+        String[] names = new File("/proc/" + pid + "/task").list();
+        if (names == null) {
+            throw new IOException("the process has ended");
+        }
+        return Arrays.stream(names).mapToInt(Integer::parseInt).toArray();
+    }
+
+    static boolean hasExited(int thread) {
+        try {
+            String stat = read(thread + "/stat");
+            int state = stat.lastIndexOf(')') + 2;
+            return state >= stat.length() || stat.charAt(state) == 'Z' || stat.charAt(state) == 'X';
+        } catch (IOException gone) {
+            return true;
+        }
+    }
+
+    private static boolean sharesMemory(int pid, String others) {
+        return Arrays.stream(others.split(" "))
+                .anyMatch(other ->
+                        !other.isBlank() && Syscall.KCMP.attempt(pid, Integer.parseInt(other.strip()), KCMP_VM) == 0);
+    }
+
+    private static Mapping mapping(String header, long privateBytes, Set<String> flags) {
+        String[] fields = header.split(" ", 6);
+        int dash = fields[0].indexOf('-');
+        return new Mapping(
+                Long.parseUnsignedLong(fields[0], 0, dash, 16),
+                Long.parseUnsignedLong(fields[0], dash + 1, fields[0].length(), 16),
+                fields[1],
+                Long.parseUnsignedLong(fields[2], 16),
+                Long.parseUnsignedLong(fields[4]),
+                fields.length > 5 ? fields[5].strip() : "",
+                privateBytes,
+                flags);
+    }
+
+    private static long kilobytes(String text, String label) {
+        // The last match, because a process's name comes first and may be anything.
+        int at = text.lastIndexOf(label);
+        int end = at < 0 ? -1 : text.indexOf(" kB", at);
+        return end < 0
+                ? 0
+                : 1024 * Long.parseLong(text.substring(at + label.length(), end).strip());
+    }
+
+    private static String read(String path) throws IOException {
+        try (var in = new FileInputStream("/proc/" + path)) {
+            return new String(in.readAllBytes(), ISO_8859_1);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+package io.kerf.fold.store;
+
+import java.io.IOException;
+
+/** A stored page, or the base page under it, is not what was stored. */
+public final class CorruptPageException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    CorruptPageException(long address) {
+        super("the stored page at 0x" + Long.toHexString(address) + " failed its checksum");
+    }
+}

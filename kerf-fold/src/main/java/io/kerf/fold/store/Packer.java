@@ -1,0 +1,230 @@
+package io.kerf.fold.store;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import io.kerf.delta.page.EncodedPage;
+import io.kerf.delta.page.PageEncoding;
+import io.kerf.delta.page.PageFingerprints;
+import io.kerf.delta.page.Pages;
+import io.kerf.delta.page.Relocation;
+import io.kerf.fold.store.PageEncoder.Purpose;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the pages of one process into a page set, against the pool's bases or as a new base. */
+public final class Packer {
+    /** Fewer matches than this do not pay for a link to another function's base. */
+    private static final int MATCHES_FOR_LINK = 16;
+
+    /** A base with one sandbox is made anew once this share of its size is patches or pages no longer needed. */
+    private static final double STALE_SHARE = 0.125;
+
+    private final BasePool pool;
+    private final Owner owner;
+    private final Layout layout;
+    private final BooleanSupplier cancelled;
+
+    /** The pages of an earlier set that the process has not touched since: where each is now, and its number there. */
+    public record Untouched(PageSet set, long[] addresses, int[] pages) {}
+
+    /** The pages to read. */
+    private record Fresh(Addresses addresses, PageSource source) {}
+
+    @FunctionalInterface
+    private interface PageTask {
+        void run(int index, byte[] page) throws IOException;
+    }
+
+    public Packer(BasePool pool, Owner owner, Layout layout, BooleanSupplier cancelled) {
+        this.pool = pool;
+        this.owner = owner;
+        this.layout = layout;
+        this.cancelled = cancelled;
+    }
+
+    /** Packs all of a process. If its function has no base, these pages become it. */
+    public PageSet pack(long[] addresses, PageSource source) throws IOException {
+        var fresh = new Fresh(new Addresses(addresses), source);
+        Base own = pool.acquireOwn(owner);
+        if (own == null) {
+            return packAsBase(fresh);
+        }
+        try {
+            return encode(fresh, fingerprints(fresh), own, null, Purpose.FIRST_FOLD);
+        } finally {
+            pool.release(own, true);
+        }
+    }
+
+    /** Packs the pages at {@code addresses} and carries the untouched ones over as they are. None is in both. */
+    public PageSet repack(long[] addresses, PageSource source, Untouched untouched) throws IOException {
+        var fresh = new Fresh(new Addresses(addresses), source);
+        Link before = untouched.set.ownLink();
+        boolean alone = before != null && before.base().residents() == 1;
+        Base own = pool.acquireOwn(owner);
+        PageSet set;
+        try {
+            set = encode(fresh, fingerprints(fresh), own, untouched, Purpose.REFOLD);
+        } finally {
+            if (own != null) {
+                pool.release(own, true);
+            }
+        }
+        if (own != null && !(alone && own.equals(Objects.requireNonNull(before).base()) && isStale(own, set))) {
+            return set;
+        }
+        try (set) {
+            if (own != null) {
+                pool.withdraw(own.id());
+            }
+            Addresses all = set.addresses();
+            return packAsBase(new Fresh(all, (at, pages, scratch) -> set.read(all.indexOf(at), pages, scratch, false)));
+        }
+    }
+
+    /** Whether its only sandbox would take less as a base of its own. */
+    private boolean isStale(Base base, PageSet set) {
+        PageCounts had = base.pages().counts();
+        double stillUsed = set.counts().identical() + set.counts().patched();
+        double waste = 1 - Math.min(1, stillUsed / Math.max(1, had.total() - had.zero()));
+        waste += (double) set.encodedBytes() / base.pages().bytes();
+        return waste > STALE_SHARE || base.pages().links().stream().anyMatch(link -> !pool.isOffered(link.base()));
+    }
+
+    private PageSet packAsBase(Fresh fresh) throws IOException {
+        if ((long) fresh.addresses.count() * Pages.SIZE > PageSet.MAX_POSITION) {
+            throw new IOException("it has more than 32 GiB of private memory");
+        }
+        long[][] fingerprints = fingerprints(fresh);
+        PageSet pages = encode(fresh, fingerprints, null, null, Purpose.BASE);
+        Base base = pool.publish(owner, layout, pages, fingerprints);
+        try {
+            @Nullable Link[] links = new Link[PageSet.MAX_LINKS];
+            links[0] = new Link(base, true, Relocation.NONE, Relocation.NONE);
+            var set = new PageSet(pool, fresh.addresses, links);
+            var same = new EncodedPage(PageEncoding.SAME, new byte[0]);
+            var zero = new EncodedPage(PageEncoding.ZERO, new byte[0]);
+            for (int page = 0; page < fresh.addresses.count(); page++) {
+                set.put(page, pages.isZero(page) ? zero : same, pages.checksum(page), 0, (long) page * Pages.SIZE);
+            }
+            set.seal();
+            return set;
+        } finally {
+            pool.release(base, true);
+        }
+    }
+
+    private long[][] fingerprints(Fresh fresh) throws IOException {
+        var fingerprints = new long[fresh.addresses.count()][];
+        int chunks = pool.settings().chunksPerPage();
+        Scratch.inParallel(
+                fingerprints.length,
+                (from, to, scratch) -> forEachPage(
+                        fresh,
+                        from,
+                        to,
+                        scratch,
+                        (index, page) -> fingerprints[index] = PageFingerprints.sample(page, chunks)));
+        return fingerprints;
+    }
+
+    private PageSet encode(
+            Fresh fresh, long[][] fingerprints, @Nullable Base own, @Nullable Untouched untouched, Purpose purpose)
+            throws IOException {
+        long ownId = own == null ? -1 : own.id();
+        PageRegistry.@Nullable Match[] matches = pool.registry().find(owner.tenant(), fingerprints, ownId);
+        @Nullable Link[] links = untouched == null ? new Link[PageSet.MAX_LINKS] : untouched.set.slots();
+        Addresses all = untouched == null ? fresh.addresses : union(fresh.addresses, untouched.addresses);
+        if (own != null) {
+            addLink(links, own, true, fresh, matches);
+        }
+        List<Base> foreign = acquireMatched(matches, ownId);
+        PageSet set;
+        try {
+            foreign.forEach(base -> addLink(links, base, false, fresh, matches));
+            set = new PageSet(pool, all, links);
+        } finally {
+            foreign.forEach(base -> pool.release(base, false));
+        }
+        try {
+            long byAddress = own != null || foreign.isEmpty()
+                    ? ownId
+                    : foreign.getFirst().id();
+            int addressSlot = PageEncoder.slotOf(links, byAddress);
+            Scratch.inParallel(matches.length, (from, to, scratch) -> {
+                var encoder = new PageEncoder(set, addressSlot, pool.settings().patchThreshold(), purpose, scratch);
+                forEachPage(
+                        fresh,
+                        from,
+                        to,
+                        scratch,
+                        (index, page) -> encoder.encode(all.indexOf(fresh.addresses.get(index)), page, matches[index]));
+                encoder.finishBlock();
+            });
+            for (int i = 0; untouched != null && i < untouched.pages.length; i++) {
+                set.copy(all.indexOf(untouched.addresses[i]), untouched.set, untouched.pages[i]);
+            }
+            set.seal();
+            return set;
+        } catch (IOException | RuntimeException e) {
+            set.close();
+            throw e;
+        }
+    }
+
+    /** Other functions' bases that enough pages matched, the most useful first. */
+    private List<Base> acquireMatched(PageRegistry.@Nullable Match[] matches, long ownId) {
+        Map<Long, Long> matchesByBase = Arrays.stream(matches)
+                .filter(Objects::nonNull)
+                .filter(match -> match.base() != ownId
+                        && match.votes() >= Math.min(2, pool.settings().chunksPerPage()))
+                .collect(Collectors.groupingBy(PageRegistry.Match::base, Collectors.counting()));
+        var bases = new ArrayList<Base>();
+        matchesByBase.entrySet().stream()
+                .filter(entry -> entry.getValue() >= MATCHES_FOR_LINK)
+                .sorted(Map.Entry.<Long, Long>comparingByValue().reversed())
+                .limit(PageSet.MAX_LINKS / 4)
+                .map(entry -> pool.acquireForeign(owner, entry.getKey()))
+                .filter(Objects::nonNull)
+                .forEach(bases::add);
+        return bases;
+    }
+
+    private void addLink(
+            @Nullable Link[] links, Base base, boolean own, Fresh fresh, PageRegistry.@Nullable Match[] matches) {
+        int free = Arrays.asList(links).indexOf(null);
+        if (free >= 0 && PageEncoder.slotOf(links, base.id()) < 0) {
+            links[free] = Link.align(
+                    base, own, layout, fresh.addresses, matches, pool.settings().cancelPointers());
+        }
+    }
+
+    private void forEachPage(Fresh fresh, int from, int to, Scratch scratch, PageTask task) throws IOException {
+        if (cancelled.getAsBoolean()) {
+            throw new IOException("the fold was called off");
+        }
+        for (int index = from; index < to; ) {
+            int count = Math.min(to - index, fresh.addresses.neighboursFrom(index));
+            MemorySegment batch = fresh.source.read(fresh.addresses.get(index), count, scratch);
+            for (int i = 0; i < count; i++) {
+                MemorySegment.copy(batch, JAVA_BYTE, (long) i * Pages.SIZE, scratch.page, 0, Pages.SIZE);
+                task.run(index++, scratch.page);
+            }
+        }
+    }
+
+    private static Addresses union(Addresses fresh, long[] others) {
+        LongStream addresses = LongStream.range(0, fresh.count()).map(index -> fresh.get((int) index));
+        return new Addresses(
+                LongStream.concat(addresses, Arrays.stream(others)).sorted().toArray());
+    }
+}

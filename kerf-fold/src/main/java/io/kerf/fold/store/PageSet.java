@@ -1,0 +1,295 @@
+package io.kerf.fold.store;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import io.kerf.delta.page.EncodedPage;
+import io.kerf.delta.page.PageCodec;
+import io.kerf.delta.page.PageEncoding;
+import io.kerf.delta.page.PageFingerprints;
+import io.kerf.delta.page.Pages;
+import io.kerf.delta.page.Relocation;
+import io.kerf.fold.linux.MappedMemory;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.zip.DataFormatException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The encoded pages of one process or base, outside the heap. Filled once, by any number of threads, then immutable.
+ *
+ * <p>A table of 16 bytes a page comes first: where the encoded bytes lie (40 bits), their length (15), the link to a
+ * base (5), the encoding (4), the checksum of the decoded page, and the position in the base or block. The checksum thus
+ * covers the table, the patch, the base page and the codec at once.
+ */
+@SuppressWarnings("EnumOrdinal") // The table never leaves this process.
+public final class PageSet implements AutoCloseable {
+    static final int MAX_LINKS = 16;
+    static final long MAX_POSITION = (long) Integer.MAX_VALUE * PageFingerprints.STEP;
+
+    private static final int ENTRY_BYTES = 16;
+    private static final int CHECKSUM = 8;
+    private static final int POSITION = 12;
+    private static final PageEncoding[] ENCODINGS = PageEncoding.values();
+
+    private final BasePool pool;
+    private final Addresses addresses;
+    private final @Nullable Link[] links;
+    private final MappedMemory memory;
+    private final MemorySegment data;
+    private final AtomicLong used;
+    private PageCounts counts = PageCounts.NONE;
+
+    /** Takes its own reference to each linked base. */
+    PageSet(BasePool pool, Addresses addresses, @Nullable Link[] links) throws IOException {
+        this.pool = pool;
+        this.addresses = addresses;
+        this.links = links.clone();
+        memory = new MappedMemory((long) addresses.count() * (ENTRY_BYTES + Pages.SIZE + PageCodec.BLOCK_OVERHEAD));
+        data = memory.segment();
+        used = new AtomicLong((long) addresses.count() * ENTRY_BYTES);
+        links().forEach(pool::retain);
+    }
+
+    public Addresses addresses() {
+        return addresses;
+    }
+
+    public PageCounts counts() {
+        return counts;
+    }
+
+    /** The memory that the set takes, with its index and without its bases. */
+    public long bytes() {
+        long relocations = links().stream()
+                .mapToLong(link -> link.fromBase().bytes() + link.toBase().bytes())
+                .sum();
+        return Math.ceilDiv(used.get(), Pages.SIZE) * Pages.SIZE + addresses.bytes() + relocations;
+    }
+
+    /** Whether the base of its function was made from this process. */
+    public boolean madeBase() {
+        Link own = ownLink();
+        return own != null && own.toBase().equals(Relocation.NONE);
+    }
+
+    public int checksum(int page) {
+        return data.get(JAVA_INT, (long) page * ENTRY_BYTES + CHECKSUM);
+    }
+
+    public boolean isZero(int page) {
+        return (entry(page) & 0xf) == PageEncoding.ZERO.ordinal();
+    }
+
+    /**
+     * Decodes and checks consecutive pages into the scratch's batch.
+     *
+     * @param waking whether these are pages that every wake is likely to need
+     */
+    public MemorySegment read(int first, int count, Scratch scratch, boolean waking) throws CorruptPageException {
+        MemorySegment batch = scratch.batch(count);
+        for (int i = 0; i < count; i++) {
+            decode(first + i, scratch.decoded, scratch, waking);
+            MemorySegment.copy(scratch.decoded, 0, batch, JAVA_BYTE, (long) i * Pages.SIZE, Pages.SIZE);
+        }
+        return batch;
+    }
+
+    /**
+     * The pages of a working set that are best left in place: the slowest to decode, as many as the settings allow. A
+     * function's only sandbox keeps none, since it bears the whole base.
+     */
+    public long[] worthKeeping(long[] workingSet) {
+        Link own = ownLink();
+        if (own == null || own.base().residents() < 2) {
+            return new long[0];
+        }
+        long allowed = (long) addresses.count() * Pages.SIZE * pool.settings().keepPercent() / 100;
+        return Arrays.stream(workingSet)
+                .boxed()
+                .sorted(Comparator.comparingInt(address -> -length(entry(addresses.indexOf(address)))))
+                .limit(Math.max(0, (allowed - bytes()) / Pages.SIZE))
+                .mapToLong(Long::longValue)
+                .sorted()
+                .toArray();
+    }
+
+    /** The working set that another sandbox of the function recorded, as addresses of this one. */
+    public long[] inheritedWorkingSet() {
+        Link own = ownLink();
+        return own == null
+                ? new long[0]
+                : Arrays.stream(own.base().workingSet())
+                        .map(address -> (own.fromBase().apply(address) + Pages.SIZE / 2) & -Pages.SIZE)
+                        .toArray();
+    }
+
+    public void bequeathWorkingSet(long[] workingSet) {
+        Link own = ownLink();
+        if (own != null) {
+            own.base()
+                    .setWorkingSet(
+                            Arrays.stream(workingSet).map(own.toBase()::apply).toArray());
+        }
+    }
+
+    @Override
+    public void close() {
+        memory.close();
+        links().forEach(link -> pool.release(link.base(), link.own()));
+    }
+
+    void decode(int page, byte[] into, Scratch scratch, boolean waking) throws CorruptPageException {
+        long entry = entry(page);
+        try {
+            PageEncoding encoding = encoding(entry);
+            if (encoding.needsReference()) {
+                Link link = links[slot(entry)];
+                if (link == null || !link.base().holds(position(page))) {
+                    throw new DataFormatException("no such base");
+                }
+                link.read(position(page), into, scratch, waking);
+            }
+            if (encoding == PageEncoding.ZSTD_BLOCK) {
+                System.arraycopy(block(entry, scratch), (int) position(page), into, 0, Pages.SIZE);
+            } else {
+                scratch.codec.decode(encoding, encoded(entry, scratch), length(entry), into);
+            }
+        } catch (DataFormatException | IndexOutOfBoundsException e) {
+            throw new CorruptPageException(addresses.get(page));
+        }
+        if (Pages.checksum(into) != checksum(page)) {
+            throw new CorruptPageException(addresses.get(page));
+        }
+    }
+
+    void put(int page, EncodedPage encoded, int checksum, int slot, long position) {
+        setEntry(page, append(encoded) | (long) slot << 4, checksum, position);
+    }
+
+    /** Stores pages that were compressed together. Only bases have blocks: a block cannot be {@link #copy copied}. */
+    void putBlock(EncodedPage block, int[] pages, int[] checksums, int count) {
+        long entry = append(block);
+        for (int i = 0; i < count; i++) {
+            setEntry(pages[i], entry, checksums[i], (long) i * Pages.SIZE);
+        }
+    }
+
+    /** Takes over a page as it is encoded in a set whose links are in the same slots. */
+    void copy(int page, PageSet from, int fromPage) {
+        long entry = from.entry(fromPage);
+        long offset = used.getAndAdd(length(entry));
+        MemorySegment.copy(from.data, offset(entry), data, offset, length(entry));
+        setEntry(page, offset << 24 | (entry & 0xff_ffff), from.checksum(fromPage), from.position(fromPage));
+    }
+
+    /** Ends the filling, and lets go of the bases that no page needed. */
+    void seal() {
+        var byEncoding = new int[ENCODINGS.length];
+        var needed = new boolean[links.length];
+        for (int page = 0; page < addresses.count(); page++) {
+            long entry = entry(page);
+            byEncoding[encoding(entry).ordinal()]++;
+            needed[slot(entry)] |= encoding(entry).needsReference();
+        }
+        counts = new PageCounts(
+                byEncoding[PageEncoding.ZERO.ordinal()],
+                byEncoding[PageEncoding.SAME.ordinal()],
+                byEncoding[PageEncoding.WORD_PATCH.ordinal()] + byEncoding[PageEncoding.ZSTD_PATCH.ordinal()],
+                byEncoding[PageEncoding.ZSTD.ordinal()]
+                        + byEncoding[PageEncoding.ZSTD_BLOCK.ordinal()]
+                        + byEncoding[PageEncoding.RAW.ordinal()]);
+        for (int slot = 0; slot < links.length; slot++) {
+            Link link = links[slot];
+            if (link != null && !needed[slot]) {
+                links[slot] = null;
+                pool.release(link.base(), link.own());
+            }
+        }
+    }
+
+    boolean standsAlone(int page) {
+        int ordinal = (int) entry(page) & 0xf;
+        return ordinal < ENCODINGS.length && !ENCODINGS[ordinal].needsReference();
+    }
+
+    @Nullable
+    Link[] slots() {
+        return links.clone();
+    }
+
+    List<Link> links() {
+        return Arrays.stream(links).filter(Objects::nonNull).toList();
+    }
+
+    @Nullable
+    Link ownLink() {
+        return links().stream().filter(Link::own).reduce((_, last) -> last).orElse(null);
+    }
+
+    /** The table and the encoded pages. */
+    MemorySegment stored() {
+        return data.asSlice(0, used.get());
+    }
+
+    long encodedBytes() {
+        return used.get() - (long) addresses.count() * ENTRY_BYTES;
+    }
+
+    private long append(EncodedPage encoded) {
+        long offset = used.getAndAdd(encoded.size());
+        MemorySegment.copy(encoded.bytes(), 0, data, JAVA_BYTE, offset, encoded.size());
+        return offset << 24 | (long) encoded.size() << 9 | encoded.encoding().ordinal();
+    }
+
+    private byte[] encoded(long entry, Scratch scratch) {
+        MemorySegment.copy(data, JAVA_BYTE, offset(entry), scratch.encoded, 0, length(entry));
+        return scratch.encoded;
+    }
+
+    private byte[] block(long entry, Scratch scratch) throws DataFormatException {
+        if (!scratch.block.holds(this, entry)) {
+            scratch.block.clear();
+            scratch.codec.decodeBlock(encoded(entry, scratch), length(entry), scratch.block.content);
+            scratch.block.set(this, entry);
+        }
+        return scratch.block.content;
+    }
+
+    private void setEntry(int page, long entry, int checksum, long position) {
+        long at = (long) page * ENTRY_BYTES;
+        data.set(JAVA_LONG, at, entry);
+        data.set(JAVA_INT, at + CHECKSUM, checksum);
+        data.set(JAVA_INT, at + POSITION, (int) (position / PageFingerprints.STEP));
+    }
+
+    private long entry(int page) {
+        return data.get(JAVA_LONG, (long) page * ENTRY_BYTES);
+    }
+
+    private long position(int page) {
+        return (long) data.get(JAVA_INT, (long) page * ENTRY_BYTES + POSITION) * PageFingerprints.STEP;
+    }
+
+    private static long offset(long entry) {
+        return entry >>> 24;
+    }
+
+    private static int length(long entry) {
+        return (int) (entry >>> 9) & 0x7fff;
+    }
+
+    private static int slot(long entry) {
+        return (int) (entry >>> 4) & 0x1f;
+    }
+
+    private static PageEncoding encoding(long entry) {
+        return ENCODINGS[(int) entry & 0xf];
+    }
+}

@@ -1,0 +1,120 @@
+package io.kerf.fold;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.kerf.fold.FoldableProcess.Waking;
+import io.kerf.testing.Needs;
+import java.io.IOException;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** Changes to the address map while pages are still missing. */
+class AddressMapTest {
+    private Subject subject;
+
+    @BeforeEach
+    void foldAndWake() throws IOException {
+        Needs.root();
+        subject = Subject.python(Waking.ON_DEMAND);
+        subject.ask("at = fill(allocate(4000), 4000)\n0");
+        subject.cycle();
+        subject.ask("0");
+        assertThat(subject.memory.report().residentBytes()).isLessThan(4000 * 4096 / 2);
+    }
+
+    @AfterEach
+    void close() throws IOException {
+        if (subject != null) {
+            subject.close();
+        }
+    }
+
+    @Test
+    void childrenAndGrandchildrenGetTheMemoryOfTheirBirth() throws IOException {
+        assertHolds("in_child(lambda: in_child(lambda: holds(at, 4000)) and holds(at, 4000)) and holds(at, 4000)");
+    }
+
+    @Test
+    void aChildIsUntouchedByWhatItsParentDoesNext() throws IOException {
+        subject.ask("""
+                gate, key = os.pipe()
+                child = os.fork() or os._exit(0 if os.read(gate, 1) and holds(at, 4000) else 1)
+                madvise(at + 3000 * PAGE, 1000, DONTNEED); fill(at + 2000 * PAGE, 10, 77)
+                0
+                """);
+        subject.cycle();
+        assertThat(subject.ask("os.write(key, b'!')\nos.waitpid(child, 0)[1]")).isEqualTo("0");
+    }
+
+    @Test
+    void wipeOnForkGivesTheChildZeros() throws IOException {
+        subject.ask("madvise(at, 100, WIPEONFORK), madvise(at + 200 * PAGE, 100, DONTFORK)");
+        assertHolds("in_child(lambda: zeros(at, 100) and holds(at + 100 * PAGE, 100, 100)) and holds(at, 4000)");
+    }
+
+    @Test
+    void movedPagesFollowAndGrowthIsZero() throws IOException {
+        subject.ask("to = mremap(at + 10 * PAGE, 3000, 5000, 3, allocate(5000))\n0");
+        assertHolds("holds(to, 3000, 10) and zeros(to + 3000 * PAGE, 2000) and holds(at, 10)");
+    }
+
+    @Test
+    void pagesMovedWithoutUnmappingLeaveZeros() throws IOException {
+        subject.ask("to = mremap(at, 4000, 4000, 7, allocate(4000))\n0");
+        assertHolds("zeros(at, 4000) and holds(to, 4000)");
+    }
+
+    @Test
+    void pagesCutOffDoNotComeBackWhenTheMappingGrowsAgain() throws IOException {
+        subject.ask("to = mremap(at, 4000, 4000, 3, allocate(4000))\nmremap(to, 4000, 10, 0), mremap(to, 10, 4000, 0)");
+        assertHolds("zeros(to + 10 * PAGE, 3990) and holds(to, 10)");
+    }
+
+    @Test
+    void unmappedAndReplacedPagesStayGone() throws IOException {
+        subject.ask("munmap(at + PAGE, 99), allocate(99, at + PAGE), allocate(100, at + 200 * PAGE)");
+        assertHolds("zeros(at + PAGE, 99) and zeros(at + 200 * PAGE, 100) and holds(at + 100 * PAGE, 100, 100)");
+    }
+
+    @Test
+    void discardedPagesAreZeroEvenAfterAnotherFold() throws IOException {
+        subject.ask("madvise(at + PAGE, 99, DONTNEED), madvise(at + 200 * PAGE, 9, FREE), fill(at + 200 * PAGE, 9, 5)");
+        subject.cycle();
+        assertHolds("zeros(at + PAGE, 99) and holds(at, 1) and holds(at + 200 * PAGE, 9, 5)");
+    }
+
+    @Test
+    void systemCallsReadMissingPages() throws IOException {
+        assertHolds("source, sink = os.pipe()\nsyscall(1, sink, at, PAGE) and os.read(source, PAGE) == pattern(0)");
+    }
+
+    @Test
+    void threadsThatRemapAtOnceNeverSeeWrongPages() throws IOException {
+        String answer = subject.ask("""
+                def wander(first):
+                    here, pages = at + first * PAGE, 1000
+                    for _ in range(30):
+                        here = mremap(here, pages, pages + 500); here = mremap(here, pages + 500, pages)
+                    return holds(here, 1000, first)
+                all([each() for each in [spawn(lambda first=first: wander(first)) for first in range(0, 4000, 1000)]])
+                """);
+        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
+    }
+
+    @Test
+    void aProcessThatReplacesItsProgramCanBeFoldedAgain() throws Exception {
+        assertThat(subject.ask("os.execv('/bin/sh', ['sh', '-c', 'echo ready; exec /bin/cat'])"))
+                .isEqualTo("ready");
+        assertThat(subject.ask("one")).isEqualTo("one");
+        subject.cycle();
+        assertThat(subject.ask("two")).isEqualTo("two");
+        assertThat(subject.memory.report().pages().total()).isLessThan(1000);
+    }
+
+    private void assertHolds(String check) throws IOException {
+        assertThat(subject.ask(check)).isEqualTo("True");
+        subject.cycle();
+        assertThat(subject.ask(check)).as("after another fold").isEqualTo("True");
+    }
+}

@@ -1,0 +1,178 @@
+package io.kerf.fold;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.kerf.fold.FoldableProcess.Waking;
+import io.kerf.fold.store.CorruptPageException;
+import io.kerf.fold.store.Damage;
+import io.kerf.testing.Needs;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FailureTest {
+    @TempDir
+    Path folder;
+
+    /** An agent to be killed. Its subject has a child, and once woken checks missing pages without pause. */
+    static final class DoomedAgent {
+        public static void main(String[] arguments) throws Exception {
+            var subject = Subject.python(Waking.ON_DEMAND);
+            String child = subject.ask("at = fill(allocate(8000), 8000)\nos.fork() or time.sleep(600)");
+            if (!arguments[0].equals("warm")) {
+                subject.fold();
+            }
+            if (arguments[0].equals("woken")) {
+                subject.memory.wake();
+                subject.ask("holds(at, 1)");
+                subject.tell("holds(at, 8000) or open('" + arguments[1] + "', 'w')");
+            }
+            System.out.println(subject.process.pid() + " " + child);
+            Thread.sleep(120_000);
+        }
+    }
+
+    /** Prints how much of a process is back right after a wake, and whether it is right. */
+    static final class UnprivilegedAgent {
+        public static void main(String[] arguments) throws Exception {
+            try (var subject = Subject.python(Waking.ON_DEMAND)) {
+                subject.ask("at = fill(allocate(2000), 2000)\n0");
+                subject.cycle();
+                System.out.println(
+                        (subject.memory.report().residentBytes() > 2000 * 4096) + " " + subject.ask("holds(at, 2000)"));
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"warm", "folded", "woken"})
+    void nothingOutlivesAKilledAgentOrSeesZeros(String state) throws Exception {
+        Path sawWrongMemory = folder.resolve("wrong");
+        Process agent = new ProcessBuilder(Subject.java(DoomedAgent.class, state, sawWrongMemory.toString())).start();
+        String pids;
+        try {
+            pids = agent.inputReader().readLine();
+        } finally {
+            agent.destroyForcibly().waitFor();
+        }
+        for (String pid : pids.split(" ")) {
+            Subject.await(() -> Subject.isGone(Long.parseLong(pid)));
+        }
+        assertThat(sawWrongMemory).doesNotExist();
+    }
+
+    @Test
+    void withoutThePrivilegeEverythingIsWrittenBackFirst() throws Exception {
+        Needs.root();
+        var command = new ArrayList<>(List.of("setpriv", "--bounding-set", "-sys_ptrace"));
+        command.addAll(Subject.java(UnprivilegedAgent.class));
+        Process agent = new ProcessBuilder(command).redirectErrorStream(true).start();
+        assertThat(agent.inputReader().lines()).containsExactly("true True");
+        assertThat(agent.waitFor()).isZero();
+    }
+
+    @Test
+    void aDamagedPatchKillsTheProcessBeforeItRuns() throws Exception {
+        var pool = Subject.newPool();
+        try (var first = Subject.python(pool, Waking.ALL_FIRST);
+                var second = Subject.python(pool, Waking.ALL_FIRST)) {
+            first.ask("0");
+            first.fold();
+            second.ask("0");
+            second.fold();
+            second.tell("open('" + folder.resolve("ran") + "', 'w')");
+            Damage.encodedPages(second.memory.pages());
+            assertThatThrownBy(second.memory::wake).isInstanceOf(CorruptPageException.class);
+            Subject.await(() -> !second.process.isAlive());
+            assertThat(folder.resolve("ran")).doesNotExist();
+
+            first.memory.wake();
+            assertThat(first.ask("1 + 1")).isEqualTo("2");
+        }
+    }
+
+    @Test
+    void aDamagedBaseKillsTheProcessAtItsFaultAndIsNotUsedAgain() throws Exception {
+        Needs.root();
+        var pool = Subject.newPool();
+        try (var first = Subject.python(pool, Waking.ON_DEMAND);
+                var second = Subject.python(pool, Waking.ON_DEMAND)) {
+            first.ask("at = fill(allocate(500), 500)\n0");
+            first.cycle();
+            first.ask("0");
+            Damage.base(first.memory.pages());
+            assertThat(first.ask("holds(at, 500)")).isEqualTo(Subject.DIED);
+            assertThat(first.memory.failure().orElseThrow()).contains("failed its checksum");
+
+            second.ask("0");
+            assertThat(second.fold().madeBase()).isTrue();
+            second.memory.wake();
+            assertThat(second.ask("1 + 1")).isEqualTo("2");
+        }
+    }
+
+    @Test
+    void discardingALibrarysDataIsFatalRatherThanWrong() throws Exception {
+        Needs.root();
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("0");
+            subject.cycle();
+            assertThat(
+                            subject.ask(
+                                    "madvise(ctypes.addressof(ctypes.c_int.in_dll(libc, '_IO_2_1_stdout_')) & -PAGE, 1, DONTNEED)\ntime.sleep(50)"))
+                    .isEqualTo(Subject.DIED);
+            assertThat(subject.memory.failure().orElseThrow()).contains("library's data");
+        }
+    }
+
+    @Test
+    void aProcessKilledWhileFoldedDoesNotWake() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("spawn(lambda: time.sleep(600))");
+            subject.fold();
+            subject.process.signal(9);
+            Subject.await(() -> !subject.process.isAlive());
+            assertThatThrownBy(subject.memory::wake).hasMessageContaining("ended while it was folded");
+        }
+    }
+
+    @Test
+    void aProcessWithAsynchronousBuffersIsLeftRunning() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            assertThat(subject.ask("syscall(206, 1, allocate(1))")).isEqualTo("0");
+            assertThatThrownBy(subject::fold).isInstanceOf(IOException.class).hasMessageContaining("asynchronous I/O");
+            assertThat(subject.ask("1 + 1")).isEqualTo("2");
+        }
+    }
+
+    @Test
+    void closingLeavesNoProcessAndNoDescriptor() throws Exception {
+        try (var loadsClasses = Subject.python(Waking.ON_DEMAND)) {
+            loadsClasses.ask("0");
+            loadsClasses.cycle();
+        }
+        long open = descriptors();
+        long child;
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("0");
+            subject.cycle();
+            child = Long.parseLong(subject.ask("os.fork() or time.sleep(600)"));
+            subject.fold();
+        }
+        Subject.await(() -> Subject.isGone(child));
+        assertThat(descriptors()).isLessThanOrEqualTo(open);
+    }
+
+    private static long descriptors() throws IOException {
+        try (var all = Files.list(Path.of("/proc/self/fd"))) {
+            return all.count();
+        }
+    }
+}

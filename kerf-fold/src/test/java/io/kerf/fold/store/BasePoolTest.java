@@ -1,0 +1,172 @@
+package io.kerf.fold.store;
+
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.kerf.delta.page.Pages;
+import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+
+class BasePoolTest {
+    private static final int PAGES = 200;
+    private static final long START = 0x7f00_0000_0000L;
+    private static final Owner OWNER = new Owner("alice", "f", 1);
+
+    private final BasePool pool = new BasePool(new EmbeddedRegistry(), StoreSettings.DEFAULT);
+    private final byte[] content = noise(1);
+
+    @Test
+    void pagesAreZeroIdenticalPatchedOrCompressed() throws IOException {
+        byte[] changed = content.clone();
+        Arrays.fill(changed, 0, Pages.SIZE, (byte) 0);
+        changed[5 * Pages.SIZE]++;
+        changed[6 * Pages.SIZE]++;
+        Arrays.fill(changed, 10 * Pages.SIZE, 13 * Pages.SIZE, (byte) 7);
+        try (PageSet first = pack(OWNER, START, content);
+                PageSet second = pack(OWNER, START + (99 << 20), changed)) {
+            assertThat(first.madeBase()).isTrue();
+            assertThat(second.madeBase()).isFalse();
+            assertThat(second.counts().zero()).isEqualTo(1);
+            assertThat(second.counts().identical()).isEqualTo(PAGES - 6);
+            assertThat(second.counts().patched() + second.counts().compressed()).isEqualTo(5);
+            assertThat(unpack(second)).isEqualTo(changed);
+        }
+    }
+
+    @Test
+    void contentThatSlippedWithinPagesIsFound() throws IOException {
+        var slipped = new byte[content.length];
+        System.arraycopy(content, 0, slipped, 784, content.length - 784);
+        try (PageSet _ = pack(OWNER, START, content);
+                PageSet second = pack(OWNER, START, slipped)) {
+            assertThat(second.counts().identical()).isGreaterThan(PAGES - 5);
+            assertThat(unpack(second)).isEqualTo(slipped);
+        }
+    }
+
+    @Test
+    void functionsOfOneTenantShareAndTenantsNever() throws IOException {
+        try (PageSet _ = pack(OWNER, START, content)) {
+            long one = pool.bytes();
+            try (PageSet sibling = pack(new Owner("alice", "g", 1), START + (5 << 20), content)) {
+                assertThat(pool.bytes() - one).isLessThan(one / 10);
+                assertThat(unpack(sibling)).isEqualTo(content);
+            }
+            try (PageSet _ = pack(new Owner("bob", "f", 1), START, content)) {
+                assertThat(pool.bytes()).isEqualTo(2 * one);
+            }
+        }
+    }
+
+    @Test
+    void aBaseOutlivesItsSourceAndGoesWithItsLastUser() throws IOException {
+        PageSet first = pack(OWNER, START, content);
+        PageSet second = pack(OWNER, START, content);
+        PageSet sibling = pack(new Owner("alice", "g", 1), START, content);
+        assertThat(pool.report().getFirst().references()).isEqualTo(3);
+        first.close();
+        assertThat(unpack(second)).isEqualTo(content);
+        second.close();
+        assertThat(unpack(sibling)).isEqualTo(content);
+        sibling.close();
+        assertThat(pool.report()).isEmpty();
+        assertThat(pool.bytes()).isZero();
+    }
+
+    @Test
+    void aBaseIsExpandedOnlyWhileItIsShared() throws IOException {
+        try (PageSet first = pack(OWNER, START, content)) {
+            long compressed = pool.bytes();
+            unpack(first);
+            assertThat(pool.bytes()).isEqualTo(compressed);
+            try (PageSet second = pack(OWNER, START, content)) {
+                unpack(second);
+                assertThat(pool.bytes()).isGreaterThan(compressed);
+                assertThat(unpack(first)).isEqualTo(content);
+            }
+            assertThat(pool.bytes()).isEqualTo(compressed);
+        }
+    }
+
+    @Test
+    void anOnlySandboxThatHasLeftItsBaseBehindGetsANewOne() throws IOException {
+        byte[] changed = content.clone();
+        System.arraycopy(noise(2), 0, changed, 0, PAGES / 2 * Pages.SIZE);
+        PageSet before = pack(OWNER, START, content);
+        long size = pool.bytes() + before.bytes();
+        long[] all = addresses(START);
+        var untouched = new Packer.Untouched(
+                before,
+                Arrays.copyOfRange(all, PAGES / 2, PAGES),
+                IntStream.range(PAGES / 2, PAGES).toArray());
+        try (PageSet after = packer(OWNER).repack(Arrays.copyOf(all, PAGES / 2), source(START, changed), untouched)) {
+            before.close();
+            assertThat(pool.bytes() + after.bytes()).isLessThan(size * 21 / 20);
+            assertThat(unpack(after)).isEqualTo(changed);
+        }
+    }
+
+    @Test
+    void noFlippedBitYieldsAWrongPage() throws IOException {
+        var random = new Random(3);
+        byte[] changed = content.clone();
+        random.ints(3000, 0, changed.length).forEach(at -> changed[at]++);
+        try (PageSet _ = pack(OWNER, START, content);
+                PageSet set = pack(OWNER, START, changed)) {
+            int caught = 0;
+            for (int round = 0; round < 400; round++) {
+                MemorySegment stored =
+                        (round % 2 == 0 ? set : set.ownLink().base().pages()).stored();
+                long at = random.nextLong(round % 4 < 2 ? PAGES * 16 : stored.byteSize());
+                Damage.flip(stored, at, round % 8);
+                try {
+                    assertThat(Arrays.equals(unpack(set), changed)).isTrue();
+                } catch (CorruptPageException expected) {
+                    caught++;
+                }
+                Damage.flip(stored, at, round % 8);
+            }
+            assertThat(caught).isGreaterThan(200);
+        }
+    }
+
+    private PageSet pack(Owner owner, long start, byte[] bytes) throws IOException {
+        return packer(owner).pack(addresses(start), source(start, bytes));
+    }
+
+    private Packer packer(Owner owner) {
+        return new Packer(pool, owner, Layout.of(List.of()), () -> false);
+    }
+
+    private static long[] addresses(long start) {
+        return LongStream.range(0, PAGES).map(page -> start + page * Pages.SIZE).toArray();
+    }
+
+    private static PageSource source(long start, byte[] bytes) {
+        return (address, pages, scratch) -> scratch.batch(pages)
+                .copyFrom(MemorySegment.ofArray(bytes).asSlice(address - start, pages * Pages.SIZE));
+    }
+
+    private static byte[] unpack(PageSet set) throws IOException {
+        var bytes = new byte[PAGES * Pages.SIZE];
+        try (Scratch scratch = Scratch.borrow()) {
+            for (int page = 0; page < PAGES; page++) {
+                MemorySegment.copy(
+                        set.read(page, 1, scratch, true), JAVA_BYTE, 0, bytes, page * Pages.SIZE, Pages.SIZE);
+            }
+        }
+        return bytes;
+    }
+
+    private static byte[] noise(int seed) {
+        var bytes = new byte[PAGES * Pages.SIZE];
+        new Random(seed).nextBytes(bytes);
+        return bytes;
+    }
+}
