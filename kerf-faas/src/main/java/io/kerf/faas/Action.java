@@ -1,0 +1,58 @@
+package io.kerf.faas;
+
+import java.util.regex.Pattern;
+
+/**
+ * One version of a function. Sandboxes and bases belong to a version, so any change starts afresh.
+ *
+ * @param main the function to call
+ * @param memoryMb the limit for each sandbox, in MiB
+ */
+public record Action(
+        String tenant, String name, Language language, String code, String main, int memoryMb, int timeoutMillis) {
+    public static final int DEFAULT_MEMORY_MB = 256;
+    public static final int DEFAULT_TIMEOUT_MILLIS = 60_000;
+    public static final int MAX_CODE_CHARS = 4 << 20;
+
+    private static final int MIN_MEMORY_MB = 32;
+    private static final int MAX_MEMORY_MB = 65_536;
+    private static final int MIN_TIMEOUT_MILLIS = 100;
+    private static final int MAX_TIMEOUT_MILLIS = 3_600_000;
+    private static final Pattern NAME = Pattern.compile("\\w[\\w@.-]{0,127}");
+    private static final Pattern IDENTIFIER = Pattern.compile("[A-Za-z_]\\w{0,127}");
+
+    public Action {
+        requireName(tenant);
+        requireName(name);
+        require(!code.isBlank(), "the action has no code");
+        require(code.length() <= MAX_CODE_CHARS, "the code is longer than " + MAX_CODE_CHARS + " characters");
+        require(IDENTIFIER.matcher(main).matches(), "main must be the name of a function");
+        require(
+                memoryMb >= MIN_MEMORY_MB && memoryMb <= MAX_MEMORY_MB,
+                "the memory limit must be from " + MIN_MEMORY_MB + " to " + MAX_MEMORY_MB + " MB");
+        require(
+                timeoutMillis >= MIN_TIMEOUT_MILLIS && timeoutMillis <= MAX_TIMEOUT_MILLIS,
+                "the time limit must be from 100 ms to 1 hour");
+    }
+
+    public static String requireName(String name) {
+        require(
+                NAME.matcher(name).matches(),
+                "a name has 1 to 128 of the characters A-Z a-z 0-9 _ @ . - and starts with a letter, a digit or _");
+        return name;
+    }
+
+    public long memoryBytes() {
+        return (long) memoryMb << 20;
+    }
+
+    public Action withMemoryAtMost(int megabytes) {
+        return new Action(tenant, name, language, code, main, Math.min(memoryMb, megabytes), timeoutMillis);
+    }
+
+    private static void require(boolean condition, String message) {
+        if (!condition) {
+            throw new IllegalArgumentException(message);
+        }
+    }
+}

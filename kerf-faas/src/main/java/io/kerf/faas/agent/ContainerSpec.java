@@ -1,0 +1,87 @@
+package io.kerf.faas.agent;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.kerf.faas.Action;
+import io.kerf.faas.Json;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+
+/** The OCI runtime configuration of a sandbox. */
+final class ContainerSpec {
+    private static final String FIXED = """
+            {
+              "ociVersion": "1.0.2",
+              "hostname": "sandbox",
+              "process": {
+                "cwd": "/tmp",
+                "user": {"uid": 65534, "gid": 65534},
+                "capabilities": {},
+                "noNewPrivileges": true,
+                "rlimits": [{"type": "RLIMIT_CORE", "hard": 0, "soft": 0}]
+              },
+              "root": {"readonly": true},
+              "mounts": [
+                {"destination": "/proc", "type": "proc", "source": "proc", "options": ["nosuid", "nodev", "noexec"]},
+                {"destination": "/dev", "type": "tmpfs", "source": "tmpfs", "options": ["nosuid", "mode=755", "size=64k"]},
+                {"destination": "/dev/shm", "type": "tmpfs", "source": "shm", "options": ["nosuid", "nodev", "mode=1777"]},
+                {"destination": "/tmp", "type": "tmpfs", "source": "tmpfs", "options": ["nosuid", "nodev", "mode=1777"]}
+              ],
+              "linux": {
+                "namespaces": [
+                  {"type": "pid"}, {"type": "network"}, {"type": "ipc"}, {"type": "uts"}, {"type": "mount"}, {"type": "cgroup"}
+                ],
+                "resources": {"devices": [{"allow": false, "access": "rwm"}], "pids": {"limit": 512}},
+                "maskedPaths": ["/proc/kcore", "/proc/keys", "/proc/timer_list", "/proc/acpi", "/proc/scsi"],
+                "readonlyPaths": ["/proc/sys", "/proc/sysrq-trigger", "/proc/irq", "/proc/bus", "/proc/fs"],
+                "seccomp": {
+                  "defaultAction": "SCMP_ACT_ALLOW",
+                  "syscalls": [{
+                    "action": "SCMP_ACT_ERRNO",
+                    "names": [
+                      "add_key", "keyctl", "request_key", "bpf", "perf_event_open", "ptrace", "mount", "setns", "unshare",
+                      "io_setup", "io_uring_setup", "userfaultfd"
+                    ]
+                  }]
+                }
+              }
+            }
+            """;
+
+    private ContainerSpec() {}
+
+    /** {@code shown} maps paths inside to the machine's files; {@code hidden} is masked if it can be seen. */
+    static String of(List<String> command, Path root, Map<Path, Path> shown, Path hidden, Action action) {
+        ObjectNode spec = Json.parseObject(FIXED, "the container template");
+        ObjectNode process = spec.withObjectProperty("process");
+        command.forEach(process.putArray("args")::add);
+        ArrayNode environment = process.putArray("env");
+        Interpreters.environment("/tmp").forEach((name, value) -> environment.add(name + "=" + value));
+        spec.withObjectProperty("root").put("path", root.toString());
+        shown.forEach((inside, outside) -> spec.withArrayProperty("mounts")
+                .addObject()
+                .put("destination", inside.toString())
+                .put("source", outside.toString())
+                .put("type", "bind")
+                .putArray("options")
+                .add("bind")
+                .add("ro")
+                .add("nosuid")
+                .add("nodev"));
+        ObjectNode linux = spec.withObjectProperty("linux");
+        linux.withArrayProperty("maskedPaths").add(hidden.toString());
+        ObjectNode memory = linux.withObjectProperty("resources").putObject("memory");
+        memory.put("limit", action.memoryBytes());
+        if (canLimitSwap()) {
+            memory.put("swap", action.memoryBytes());
+        }
+        return spec.toString();
+    }
+
+    private static boolean canLimitSwap() {
+        return Files.exists(Path.of("/sys/fs/cgroup/cgroup.controllers"))
+                || Files.exists(Path.of("/sys/fs/cgroup/memory/memory.memsw.limit_in_bytes"));
+    }
+}

@@ -1,0 +1,72 @@
+"""Serves OpenWhisk's /init and /run for one Python action, over the socket on descriptor 3."""
+import json
+import os
+import sys
+
+CHANNEL = 3
+END_OF_ACTIVATION = "XXX_THE_END_OF_A_WHISK_ACTIVATION_XXX"
+
+
+def load(value):
+    module = sys.modules["action"] = type(sys)("action")
+    exec(compile(value["code"], value["name"] + ".py", "exec"), module.__dict__)
+    function = getattr(module, value["main"], None)
+    if not callable(function):
+        raise NameError(f"the action defines no function {value['main']}(args)")
+    return function
+
+
+def run(function, request):
+    arguments = request.pop("value")
+    os.environ.update({"__OW_" + name.upper(): str(value) for name, value in request.items()})
+    result = function(arguments)
+    if result is None:
+        return {}
+    if not isinstance(result, dict):
+        raise TypeError(f"the action returned {type(result).__name__}, not a dictionary")
+    return result
+
+
+def read_request(stream):
+    first = stream.readline()
+    if not first:
+        os._exit(0)
+    length = 0
+    while line := stream.readline().strip():
+        name, _, value = line.partition(b":")
+        if name.lower() == b"content-length":
+            length = int(value)
+    return first.split()[1], stream.read(length)
+
+
+def serve():
+    os.set_inheritable(CHANNEL, False)
+    requests, replies = open(CHANNEL, "rb"), open(CHANNEL, "wb", closefd=False)
+    function, pid = None, os.getpid()
+    while True:
+        path, body = read_request(requests)
+        try:
+            if path == b"/init" and function is None:
+                function, result = load(json.loads(body)["value"]), {"ok": True}
+            elif path == b"/run" and function is not None:
+                result = run(function, json.loads(body))
+            else:
+                raise RuntimeError("/init must come first, and only once")
+            status, reply = b"200 OK", json.dumps(result, allow_nan=False).encode()
+        except BaseException as error:
+            if os.getpid() != pid:
+                raise
+            import traceback
+
+            traceback.print_exception(type(error), error, error.__traceback__.tb_next)
+            message = f"{type(error).__name__}: {error}"
+            status, reply = b"502 Bad Gateway", json.dumps({"error": message}).encode()
+        if os.getpid() != pid:
+            os._exit(0)  # A forked child that returned must not answer too.
+        for descriptor in (1, 2):
+            os.write(descriptor, END_OF_ACTIVATION.encode() + b"\n")
+        replies.write(b"HTTP/1.1 %s\r\nContent-Length: %d\r\n\r\n%s" % (status, len(reply), reply))
+        replies.flush()
+
+
+serve()

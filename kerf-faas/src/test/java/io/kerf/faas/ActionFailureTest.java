@@ -1,0 +1,87 @@
+package io.kerf.faas;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.kerf.faas.node.NodeSettings.Isolation;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ActionFailureTest {
+    private static final String PYTHON = """
+            import os
+            def main(args):
+                kept = []
+                if "throw" in args: raise ValueError("no good")
+                if "exit" in args: print("last words"); os._exit(3)
+                if "list" in args: return [1]
+                if "huge" in args: return {"text": "x" * 2000000}
+                if "chatter" in args: print("x" * 500000)
+                while "hang" in args: pass
+                while "grow" in args: kept.append(os.urandom(1 << 20))
+                return args
+            """;
+
+    private static final String NODEJS = """
+            exports.main = async (args) => {
+              const kept = [];
+              if (args.throw) throw new Error('no good');
+              if (args.exit) { console.log('last words'); process.exit(3); }
+              if (args.list) return [1];
+              if (args.huge) return { text: 'x'.repeat(2000000) };
+              if (args.chatter) console.log('x'.repeat(500000));
+              while (args.hang);
+              while (args.grow) kept.push(Buffer.alloc(1 << 20, 1));
+              return args;
+            };
+            """;
+
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @CsvSource({"RUNC,PYTHON", "RUNC,NODEJS", "NONE,PYTHON"})
+    void eachFailureIsNamedAndHarmsNoOtherSandbox(Isolation isolation, Language language) throws Exception {
+        String code = language == Language.PYTHON ? PYTHON : NODEJS;
+        try (var node = new TestNode(folder, isolation)) {
+            node.deploy("bystander", TestNode.PYTHON_COUNTER);
+            node.invoke("bystander");
+            node.deploy("f", language, code, 64, 60_000);
+            node.deploy("hasty", language, code, 64, 200);
+
+            assertThat(node.invoke("f", "{\"throw\":1}"))
+                    .startsWith("cold {\"error\"")
+                    .contains("Error: no good");
+            assertThat(node.invoke("f", "{\"list\":1}")).startsWith("warm").contains("the action returned");
+            assertThat(node.client.invoke("f", "{\"chatter\":1}").logs().getLast())
+                    .contains("was dropped");
+            String large = "{\"text\":\"" + "é☃".repeat(40_000) + "\"}";
+            assertThat(node.invoke("f", large)).isEqualTo("warm " + large);
+            node.client.foldAll();
+            assertThat(node.invoke("f", "{\"grow\":1}")).contains("exceeded its memory limit of 64 MB");
+            assertThat(node.invoke("f", "{\"exit\":1}"))
+                    .startsWith("cold")
+                    .contains("ended without an answer", "last words");
+            assertThat(node.invoke("f", "{\"huge\":1}")).contains("result is larger than 1048576 bytes");
+            assertThat(node.invoke("hasty", "{\"hang\":1}")).contains("exceeded its time limit of 200 ms");
+
+            assertThat(node.invoke("bystander")).isEqualTo("dedup {\"calls\":2}");
+            assertThat(node.states()).containsExactly("warm");
+        }
+    }
+
+    @Test
+    void anActionThatCannotLoadSaysWhy() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.deploy("syntax", "def main(args:\n");
+            node.deploy("empty", "x = 1");
+            node.deploy("js", Language.NODEJS, "require('no-such-module')", 256, 60_000);
+            assertThat(node.invoke("syntax")).contains("failed to load: SyntaxError", "line 1");
+            assertThat(node.invoke("empty")).contains("defines no function main(args)");
+            assertThat(node.invoke("js")).contains("Cannot find module 'no-such-module'");
+            assertThat(node.states()).isEmpty();
+        }
+    }
+}

@@ -1,0 +1,79 @@
+package io.kerf.faas;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.kerf.faas.node.NodeSettings.Isolation;
+import io.kerf.testing.Needs;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class ContainerTest {
+    @TempDir
+    Path folder;
+
+    @Test
+    void anActionIsNobodyInItsOwnNamespacesAndSeesNoPlatformFile() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("look", """
+                    import os
+                    def main(args):
+                        return {
+                            "uid": os.getuid(),
+                            "processes": [name for name in os.listdir("/proc") if name.isdigit()],
+                            "readOnly": [bool(os.statvfs(path).f_flag & os.ST_RDONLY) for path in ("/", "/usr", "/tmp")],
+                            "seesPlatform": os.path.exists(args["folder"]),
+                            "descriptors": len(os.listdir("/proc/self/fd")) - 1,
+                            "action": os.environ["__OW_ACTION_NAME"],
+                            "namespaces": {name: os.readlink("/proc/self/ns/" + name) for name in args["namespaces"]},
+                        }
+                    """);
+            node.client.start("look", 1);
+            node.client.foldAll();
+            List<String> namespaces = List.of("mnt", "net", "pid", "ipc", "uts");
+            ObjectNode arguments = Json.object().put("folder", folder.toString());
+            namespaces.forEach(arguments.putArray("namespaces")::add);
+            ObjectNode seen = Json.parseObject(
+                    node.client.invoke("look", arguments.toString()).result(), "it");
+            for (String name : namespaces) {
+                String ours =
+                        Files.readSymbolicLink(Path.of("/proc/self/ns", name)).toString();
+                assertThat(seen.path("namespaces").path(name).asText())
+                        .startsWith(name)
+                        .isNotEqualTo(ours);
+            }
+            seen.remove("namespaces");
+            assertThat(seen).isEqualTo(Json.parseObject("""
+                    {"uid": 65534, "processes": ["1"], "readOnly": [true, true, false], "seesPlatform": false,
+                     "descriptors": 4, "action": "/kerf/look"}
+                    """, "it"));
+        }
+        assertThat(folder.resolve("kerf-state/runc")).isEmptyDirectory();
+    }
+
+    @Test
+    void aNumericalActionAnswersAlikeWhenWokenOnDemand() throws Exception {
+        Needs.that(Files.isDirectory(Path.of("/usr/lib/python3/dist-packages/numpy")), "needs python3-numpy");
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("solve", """
+                    import numpy
+                    matrix = numpy.random.default_rng(1).random((200, 200))
+                    def main(args):
+                        return {"sum": round(float(numpy.linalg.inv(matrix).sum()), 6)}
+                    """);
+            String answer = node.invoke("solve").replace("cold ", "");
+            assertThat(answer).startsWith("{\"sum\":");
+            node.client.start("solve", 1);
+            for (int round = 0; round < 3; round++) {
+                node.client.foldAll();
+                assertThat(node.invoke("solve")).isEqualTo("dedup " + answer);
+            }
+            Status.Sandbox woken = node.client.status().sandboxes().getLast();
+            assertThat(woken.state()).isEqualTo(SandboxState.WARM);
+            assertThat(woken.memoryBytes()).isLessThan(woken.warmBytes() * 2 / 3);
+        }
+    }
+}
