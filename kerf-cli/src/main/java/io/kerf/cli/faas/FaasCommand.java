@@ -1,0 +1,18 @@
+package io.kerf.cli.faas;
+
+import picocli.CommandLine.Command;
+
+/** {@code kerf faas}. */
+@Command(
+        name = "faas",
+        description = "Run functions in sandboxes that fold to a tenth of their memory when idle.",
+        synopsisSubcommandLabel = "COMMAND",
+        subcommands = {
+            UpCommand.class,
+            DeployCommand.class,
+            InvokeCommand.class,
+            StartCommand.class,
+            FoldCommand.class,
+            PsCommand.class
+        })
+public final class FaasCommand {}

@@ -1,0 +1,128 @@
+package io.kerf.cli.faas;
+
+import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.kerf.cli.Context;
+import io.kerf.cli.Kerf;
+import io.kerf.cli.Output;
+import io.kerf.cli.Terminal;
+import io.kerf.faas.Json;
+import io.kerf.faas.Status;
+import io.kerf.testing.Needs;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(120)
+class FaasCommandTest {
+    @TempDir
+    Path folder;
+
+    private record Result(int status, String out, String err) {}
+
+    @Test
+    void aPlatformServesItsCommandsAndLeavesNoContainerWhenKilled() throws Exception {
+        Needs.root();
+        Needs.program("runc");
+        Path source = Files.writeString(
+                folder.resolve("Greet.PY"),
+                "def main(args):\r\n\r\n  return {'text': 'olá ' + args['name']}\r\n",
+                UTF_16);
+        Process platform = new ProcessBuilder(
+                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                        "--enable-native-access=ALL-UNNAMED",
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Kerf.class.getName(),
+                        "faas",
+                        "up",
+                        "--dir",
+                        dir().toString(),
+                        "--listen",
+                        "127.0.0.1:0")
+                .redirectErrorStream(true)
+                .start();
+        Status status;
+        try {
+            assertThat(platform.inputReader().readLine()).startsWith("Listening on http://127.0.0.1:");
+            assertThat(faas("deploy", "greet", source.toString()).status).isZero();
+            assertThat(faas("start", "greet", "--count", "3").out).isEqualTo("Started 3 sandboxes of greet\n");
+            assertThat(faas("fold", "--all").out).isEqualTo("Folded 3 sandboxes\n");
+            assertThat(faas("invoke", "greet", "{\"name\": \"\\u001b\"}").out)
+                    .isEqualTo("{\"text\":\"olá \\u001B\"}\n");
+            Result failed = faas("invoke", "greet");
+            assertThat(failed.status).isEqualTo(1);
+            assertThat(failed.err).endsWith("kerf: greet failed: KeyError: 'name'\n");
+            assertThat(faas("invoke", "other"))
+                    .isEqualTo(new Result(1, "", "kerf: there is no action named 'other'\n"));
+            assertThat(faas("ps").out).containsPattern("(?s)STATE.*greet +base.*greet +dedup.*greet +warm");
+            status = Json.MAPPER.readValue(faas("ps", "--json").out, Status.class);
+        } finally {
+            platform.destroyForcibly().waitFor();
+        }
+        assertThat(status.sandboxes()).hasSize(3);
+        while (dir().resolve("kerf-state/runc").toFile().list().length > 0) {
+            Thread.sleep(10);
+        }
+        assertThat(status.sandboxes()).noneMatch(each -> Files.exists(Path.of("/proc/" + each.pid() + "/exe")));
+    }
+
+    @Test
+    void mistakesAreNamed() throws Exception {
+        Path text = Files.writeString(folder.resolve("f.txt"), "0");
+        assertRefused(faas("ps"), 1, "no platform runs in");
+        assertRefused(faas("deploy", "f", folder.resolve("none.py").toString()), 1, "No such file");
+        assertRefused(faas("deploy", "f", text.toString()), 2, "--kind");
+        assertRefused(faas("deploy", "../f", text.toString()), 2, "a name has");
+        assertRefused(faas("invoke", "f", "{n: 1"), 2, "not JSON");
+        assertRefused(faas("start", "f", "--count", "0"), 2, "from 1 to 1000");
+        assertRefused(faas("up", "--memcap", "1"), 2, "at least 32 MB");
+        assertRefused(faas("up", "--chunksperpage", "0"), 2, "from 1 to 64");
+        assertRefused(faas("up", "--listen", "127.0.0.1:99999"), 2, "not an address");
+    }
+
+    @Test
+    void unitsMayBeLeftOut() {
+        assertThat(List.of("90", "1.5s", "500ms", "2 min").stream()
+                        .map(new Units.Seconds()::convert)
+                        .map(Duration::toMillis))
+                .containsExactly(90_000L, 1500L, 500L, 120_000L);
+        assertThat(List.of("2500", "256MB", "2 GiB", "1.5g").stream().map(new Units.Megabytes()::convert))
+                .containsExactly(2500, 256, 2048, 1536);
+    }
+
+    private static void assertRefused(Result result, int status, String words) {
+        assertThat(result.err).contains(words).hasLineCount(1);
+        assertThat(result.status).isEqualTo(status);
+    }
+
+    private Path dir() {
+        return folder.resolve("it's a $folder");
+    }
+
+    private Result faas(String... arguments) {
+        var line = new ArrayList<>(List.of("faas"));
+        line.addAll(List.of(arguments));
+        line.addAll(List.of("--dir", dir().toString()));
+        var out = new ByteArrayOutputStream();
+        var err = new ByteArrayOutputStream();
+        var context = new Context(
+                Map.of(),
+                InputStream.nullInputStream(),
+                new Output(out),
+                new PrintStream(err, true, UTF_8),
+                Terminal.NONE);
+        return new Result(Kerf.run(line, context), out.toString(UTF_8), err.toString(UTF_8));
+    }
+}
