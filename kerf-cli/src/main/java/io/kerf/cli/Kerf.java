@@ -44,6 +44,7 @@ public final class Kerf {
     }
 
     public static void main(String[] args) {
+if (Boolean.getBoolean("kerf.keepHeapSmall")) { HeapKeeper.start(); }
         System.exit(run(RawArguments.recover(args), Context.ofProcess()));
     }
 

@@ -88,7 +88,7 @@ public record Payload(
             throws IOException {
         try {
             StoredObject object = StoredObject.parse(sealer.seal(StoredObject.header(references), toBytes()));
-            require(Arrays.equals(open(object, sealer).decode(base), original), "it decodes to other bytes");
+            require(open(object, sealer).decodesTo(original, base), "it decodes to other bytes");
             return object;
         } catch (DamagedException fault) {
             throw new IOException(
@@ -98,7 +98,15 @@ public record Payload(
         }
     }
 
-    public byte[] toBytes() {
+    private boolean decodesTo(byte[] original, byte[] base) {
+ return length == original.length && switch (codec) {
+  case PATCH -> PatchCodec.decodesTo(base, encoded, original);
+  case COMPRESSED -> Zstd.decodesTo(encoded, original);
+  default -> Arrays.equals(encoded, original);
+ };
+}
+
+public byte[] toBytes() {
         var header = new WireWriter().number(codec).number(length);
         if (baseKey != null) {
             header.raw(baseKey.toBytes());

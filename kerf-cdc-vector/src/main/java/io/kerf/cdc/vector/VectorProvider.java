@@ -27,7 +27,7 @@ public final class VectorProvider implements Kernels {
     /** Throws if this runtime lacks the Vector API that the loops were written for; the scalar twins then serve. */
     public VectorProvider() {
         if (Runtime.version().feature() < OLDEST_JAVA
-                || ModuleLayer.boot().findModule("jdk.incubator.vector").isEmpty()) {
+                || ClassLoader.getPlatformClassLoader().getResource("jdk/incubator/vector/Vector.class") == null) {
             throw new UnsupportedOperationException(
                     "vector loops need Java " + OLDEST_JAVA + " and --add-modules jdk.incubator.vector");
         }

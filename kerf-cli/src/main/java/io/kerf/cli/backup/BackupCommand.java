@@ -1,5 +1,6 @@
 package io.kerf.cli.backup;
 
+import io.kerf.cli.VectorModule;
 import io.kerf.backup.Repository;
 import io.kerf.backup.Workers;
 import io.kerf.backup.format.Label;
@@ -69,6 +70,7 @@ final class BackupCommand extends ReportingCommand {
     @Override
     public Integer call() throws IOException {
         long startNanos = System.nanoTime();
+VectorModule.load();
         BackupSettings settings = storage.settings(context(), reread, dryRun);
         Instant givenTime = givenTime();
         SourceOptions.Checked checked = sources.check(context());

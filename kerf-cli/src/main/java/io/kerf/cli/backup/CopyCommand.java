@@ -1,5 +1,6 @@
 package io.kerf.cli.backup;
 
+import io.kerf.cli.VectorModule;
 import io.kerf.backup.Repository;
 import io.kerf.backup.WrongPasswordException;
 import io.kerf.backup.format.Snapshot;
@@ -51,7 +52,8 @@ final class CopyCommand extends ReportingCommand {
 
     @Override
     public Integer call() throws IOException {
-        BackupSettings settings = storage.settings(context(), false, false);
+        VectorModule.load();
+BackupSettings settings = storage.settings(context(), false, false);
         var results = new LinkedHashMap<Snapshot, Optional<Backup.Result>>();
         try (Repository source = open();
                 Repository destination = openDestination();

@@ -1,0 +1,77 @@
+package io.kerf.cli;
+
+import com.github.luben.zstd.util.ZstdVersion;
+import java.util.Locale;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SplittableRandom;
+import org.sqlite.util.LibraryLoaderUtil;
+
+/** The launcher's one-time work, which shortens every later start. */
+public final class Preparation {
+    private Preparation() {}
+
+    /** {@code unpack FOLDER} writes the native libraries there. {@code rehearse FOLDER} runs common commands in it. */
+    public static void main(String[] args) throws IOException {
+        Path folder = Path.of(args[1]);
+        if (args[0].equals("unpack")) {
+            unpackNativeLibraries(folder);
+        } else {
+            rehearse(folder);
+        }
+    }
+
+    /** Left alone, both libraries unpack themselves on every start, and a killed process leaves the copies behind. */
+    private static void unpackNativeLibraries(Path folder) throws IOException {
+        unpack(LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName(), folder.resolve("sqlite.lib"));
+        boolean isMac = System.getProperty("os.name").startsWith("Mac");
+        String system = isMac ? "darwin" : System.getProperty("os.name").toLowerCase(Locale.ROOT);
+        unpack(
+                "/" + system + "/" + System.getProperty("os.arch") + "/libzstd-jni-"
+                        + ZstdVersion.VERSION + (isMac ? ".dylib" : ".so"),
+                folder.resolve("zstd.lib"));
+    }
+
+    private static void unpack(String resource, Path file) throws IOException {
+        try (InputStream library = Preparation.class.getResourceAsStream(resource)) {
+            Files.copy(Objects.requireNonNull(library, resource), file);
+        }
+    }
+
+    /** The JVM records the classes that this loads and links. */
+    private static void rehearse(Path folder) throws IOException {
+        Path data = Files.createDirectories(folder.resolve("data"));
+        var random = new SplittableRandom(1);
+        for (int size = 1; size < 8 << 20; size *= 3) {
+            byte[] bytes = new byte[size];
+            random.nextBytes(bytes);
+            Arrays.fill(bytes, 0, size / 2, (byte) 'k');
+            Files.write(data.resolve("file" + size), bytes);
+        }
+        var environment = Map.of("KERF_PASSWORD", "rehearsal", "HOME", folder.toString());
+        Terminal.ofProcess();
+        run(environment, "--help");
+        run(environment, "backup", data.toString());
+        Files.write(data.resolve("file1"), new byte[2]);
+        run(environment, "backup", data.toString(), "--json");
+        run(environment, "snapshots");
+        run(environment, "restore", "latest", "--target", folder.resolve("restored").toString());
+        run(environment, "prune");
+    }
+
+    private static void run(Map<String, String> environment, String... arguments) throws IOException {
+        OutputStream nowhere = OutputStream.nullOutputStream();
+        var context = new Context(environment, InputStream.nullInputStream(), new Output(nowhere), new PrintStream(nowhere), Terminal.NONE);
+        if (Kerf.run(List.of(arguments), context) != Kerf.DONE) {
+            throw new IOException("the rehearsal of '" + arguments[0] + "' failed");
+        }
+    }
+}
