@@ -15,6 +15,9 @@ public final class OwnerTable {
     /** The root of one user's snapshot. */
     public record Root(long owner, ObjectId id) {}
 
+    /** How much one user owns. */
+    public record Holdings(long objects, long bytes) {}
+
     private final Sql sql;
 
     OwnerTable(Sql sql) {
@@ -79,8 +82,33 @@ public final class OwnerTable {
     }
 
     public long ownedBytes(long owner) throws IOException {
-        return sql.number(
-                "SELECT sum(o.length) FROM owners w JOIN objects o ON o.num = w.object WHERE w.owner = ?", owner);
+        return holdings(owner).bytes();
+    }
+
+    public Holdings holdings(long owner) throws IOException {
+        String query =
+                "SELECT count(*), sum(o.length) FROM owners w JOIN objects o ON o.num = w.object WHERE w.owner = ?";
+        return sql.first(query, row -> new Holdings(row.getLong(1), row.getLong(2)), owner)
+                .orElseThrow();
+    }
+
+    /** The next of a user's objects, in the order of their numbers. */
+    public List<ObjectTable.Row> ownedAfter(long owner, long number, int limit) throws IOException {
+        String query = """
+                SELECT o.num, o.id, p.name, o.start, o.length
+                FROM owners w JOIN objects o ON o.num = w.object LEFT JOIN packs p ON p.num = o.pack
+                WHERE w.object > ? AND w.owner = ? ORDER BY w.object LIMIT ?""";
+        return sql.list(
+                query,
+                row -> new ObjectTable.Row(
+                        row.getLong(1),
+                        ObjectId.fromBytes(row.getBytes(2)),
+                        row.getString(3) == null
+                                ? null
+                                : new ObjectTable.Place(row.getString(3), row.getInt(4), row.getInt(5))),
+                number,
+                owner,
+                limit);
     }
 
     public void addRoot(long owner, long object) throws IOException {

@@ -9,7 +9,7 @@ final class SqliteSchema {
 
     private static final String TABLES = """
             CREATE TABLE state (epoch INTEGER NOT NULL, repair INTEGER NOT NULL);
-            CREATE TABLE sessions (epoch INTEGER PRIMARY KEY);
+            CREATE TABLE sessions (epoch INTEGER PRIMARY KEY, owner INTEGER NOT NULL DEFAULT 0);
             CREATE TABLE packs (
               num INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE,
               size INTEGER NOT NULL, state INTEGER NOT NULL, epoch INTEGER NOT NULL);
@@ -22,7 +22,9 @@ final class SqliteSchema {
             CREATE INDEX edges_by_child ON edges (child);
             CREATE TABLE owners (
               object INTEGER, owner INTEGER, epoch INTEGER NOT NULL, PRIMARY KEY (object, owner)) WITHOUT ROWID;
-            CREATE TABLE roots (owner INTEGER, object INTEGER, PRIMARY KEY (owner, object)) WITHOUT ROWID""";
+            CREATE TABLE roots (owner INTEGER, object INTEGER, PRIMARY KEY (owner, object)) WITHOUT ROWID;
+            CREATE TABLE records (kind TEXT, name TEXT, content BLOB NOT NULL, PRIMARY KEY (kind, name)) WITHOUT ROWID;
+            CREATE TABLE usage (owner INTEGER PRIMARY KEY, bytes INTEGER NOT NULL)""";
 
     private SqliteSchema() {}
 

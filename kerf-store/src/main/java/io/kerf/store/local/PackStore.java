@@ -69,6 +69,20 @@ public final class PackStore implements Closeable {
         return new OwnedStore(this, owner);
     }
 
+    /** The same user as one among several on a server. */
+    public Tenant tenant(long owner) {
+        return new Tenant(this, owner);
+    }
+
+    public Records records() {
+        return new Records(blobs, catalog);
+    }
+
+    /** This store, writing packs of another size than it was created with. */
+    public PackStore withPackSize(int packSize) {
+        return new PackStore(blobs, catalog, new StoreConfig(config.id(), packSize, config.parityPercent()));
+    }
+
     @Override
     public void close() throws IOException {
         catalog.close();

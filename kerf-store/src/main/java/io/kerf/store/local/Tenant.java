@@ -1,0 +1,108 @@
+package io.kerf.store.local;
+
+import io.kerf.store.ObjectId;
+import io.kerf.store.Store;
+import io.kerf.store.Store.CheckReport;
+import io.kerf.store.Store.Progress;
+import io.kerf.store.Store.PruneReport;
+import io.kerf.store.Store.RepairReport;
+import io.kerf.store.catalog.ObjectTable;
+import io.kerf.store.catalog.OwnerTable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+
+/** What a server does for one of several users. No figure that it reports depends on the others' data. */
+public final class Tenant {
+    private final PackStore store;
+    private final long owner;
+
+    Tenant(PackStore store, long owner) {
+        this.store = store;
+        this.owner = owner;
+    }
+
+    /** For reading, forgetting and key files. Its upkeep reports on all users' packs, so use this class's. */
+    public Store view() {
+        return store.as(owner);
+    }
+
+    public TenantSession begin() throws IOException {
+        return new TenantSession(store, owner, Lease.begin(store.catalog));
+    }
+
+    /** The length of each object, or 0 if it is not this user's. */
+    public List<Integer> lengths(List<ObjectId> ids) throws IOException {
+        return store.catalog.read(tables -> {
+            var lengths = new ArrayList<Integer>();
+            for (ObjectId id : ids) {
+                lengths.add(tables.objects()
+                        .findOwned(owner, id)
+                        .map(ObjectTable.Row::place)
+                        .map(ObjectTable.Place::length)
+                        .orElse(0));
+            }
+            return lengths;
+        });
+    }
+
+    /** Adds a key file unless {@code limit} are there, and returns whether it is there now. May be repeated. */
+    public boolean putKeyFile(String name, byte[] content, int limit) throws IOException {
+        // The transaction changes nothing; it makes additions take turns.
+        return store.catalog.write(_ -> {
+            Map<String, byte[]> files = view().keyFiles();
+            if (Arrays.equals(files.get(name), content)) {
+                return true;
+            }
+            if (files.size() < limit) {
+                view().putKeyFile(name, content);
+            }
+            return files.size() < limit;
+        });
+    }
+
+    public CheckReport check(double shareToRead) throws IOException {
+        return new TenantChecker(store, owner).run(shareToRead);
+    }
+
+    /** Reports what the user has ceased to own, whether or not others keep it on the disk. */
+    public PruneReport prune() throws IOException {
+        var pruner = new Pruner(store, owner, Progress.NONE);
+        OwnerTable.Holdings before = holdings();
+        try {
+            pruner.run();
+        } finally {
+            store.catalog.change(tables -> tables.usage().discard(owner));
+        }
+        OwnerTable.Holdings after = holdings();
+        return new PruneReport(
+                Math.max(0, before.objects() - after.objects()),
+                Math.max(0, before.bytes() - after.bytes()),
+                after.bytes(),
+                0,
+                List.of());
+    }
+
+    /** A repair stops everyone's backups, so it runs only for a user who has damage that none has dealt with. */
+    public RepairReport repair() throws IOException {
+        var checker = new TenantChecker(store, owner);
+        int packs = checker.run(1).packs();
+        if (!checker.needsRepair()) {
+            return new RepairReport(false, packs, 0, 0, 0, view().damagedSnapshots());
+        }
+        RepairReport all = view().repair(Progress.NONE);
+        return new RepairReport(
+                all.catalogRebuilt(),
+                packs,
+                all.packsMended(),
+                all.packsSetAside(),
+                all.packsMissing(),
+                all.damagedSnapshots());
+    }
+
+    private OwnerTable.Holdings holdings() throws IOException {
+        return store.catalog.read(tables -> tables.owners().holdings(owner));
+    }
+}

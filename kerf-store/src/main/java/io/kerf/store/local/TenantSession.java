@@ -1,0 +1,121 @@
+package io.kerf.store.local;
+
+import io.kerf.store.Fetched;
+import io.kerf.store.ObjectId;
+import io.kerf.store.QuotaExceededException;
+import io.kerf.store.StoredObject;
+import io.kerf.store.catalog.ObjectTable;
+import io.kerf.store.catalog.ObjectTable.Place;
+import io.kerf.store.catalog.Tables;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/** The writes of one backup on a server, under a quota that counts all that the user owns, shared or not. */
+public final class TenantSession implements Closeable {
+    /** A user's word that they have an object, and the test of it against the stored bytes. */
+    public record Claim(ObjectId id, int length, Predicate<byte[]> isProvedBy) {}
+
+    /**
+     * What came of some claims.
+     *
+     * @param newBytes in the granted objects that the user did not own before
+     */
+    public record Granted(Set<ObjectId> ids, long newBytes) {}
+
+    private final PackStore store;
+    private final long owner;
+    private final Lease lease;
+
+    TenantSession(PackStore store, long owner, Lease lease) {
+        this.store = store;
+        this.owner = owner;
+        this.lease = lease;
+    }
+
+    public Set<ObjectId> retain(Collection<ObjectId> ids) throws IOException {
+        return new WriteSession(store, owner, lease).retain(ids);
+    }
+
+    /** As {@link Store.Session#put}, but stores nothing if that would take the user beyond the quota. */
+    public long put(List<StoredObject> objects, long quota) throws IOException {
+        return new WriteSession(store, owner, lease).put(objects);
+    }
+
+    /**
+     * Makes the user an owner of each object that is stored soundly, whose claim is proved, and whose references they
+     * own. Children come before parents. A false proof has the same outcome as an absent object.
+     */
+    public Granted claim(List<Claim> claims, long quota) throws IOException {
+        Map<ObjectId, Fetched> copies = store.reader.read(store.catalog.read(tables -> placesOf(tables, claims)));
+        var proved = new ArrayList<StoredObject>();
+        for (Claim claim : claims) {
+            // Removing it keeps a repeated claim from being hashed over and over.
+            if (copies.remove(claim.id) instanceof Fetched.Found(StoredObject object)
+                    && claim.isProvedBy.test(object.bytes())) {
+                proved.add(object);
+            }
+        }
+        return proved.isEmpty()
+                ? new Granted(Set.of(), 0)
+                : store.catalog.write(tables -> grant(tables, proved, quota));
+    }
+
+    public void commit(ObjectId root) throws IOException {
+        new WriteSession(store, owner, lease).commit(root);
+    }
+
+    @Override
+    public void close() throws IOException {
+        lease.close();
+    }
+
+    private static Map<ObjectId, Place> placesOf(Tables tables, List<Claim> claims) throws IOException {
+        var places = new HashMap<ObjectId, Place>();
+        for (Claim claim : claims) {
+            tables.objects()
+                    .find(claim.id)
+                    .map(ObjectTable.Row::place)
+                    .filter(place -> place.length() == claim.length)
+                    .ifPresent(place -> places.put(claim.id, place));
+        }
+        return places;
+    }
+
+    private Granted grant(Tables tables, List<StoredObject> proved, long quota) throws IOException {
+        tables.state().requireWritable();
+        var ids = new HashSet<ObjectId>();
+        long newBytes = 0;
+        for (StoredObject object : proved) {
+            ObjectTable.Row row = tables.objects().find(object.id()).orElse(null);
+            if (row != null && row.place() != null && ownsAll(tables, object.references())) {
+                ids.add(object.id());
+                newBytes += tables.owners().grant(owner, row.number(), lease.epoch()) ? object.length() : 0;
+            }
+        }
+        charge(tables, newBytes, quota);
+        return new Granted(ids, newBytes);
+    }
+
+    private boolean ownsAll(Tables tables, List<ObjectId> ids) throws IOException {
+        for (ObjectId id : ids) {
+            if (tables.objects().numberIfWhole(owner, id) == 0) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private void charge(Tables tables, long bytes, long quota) throws IOException {
+        if (bytes > 0 && tables.usage().charge(owner, bytes) > quota) {
+            throw new QuotaExceededException(quota);
+        }
+    }
+}
