@@ -3,11 +3,13 @@ package io.kerf.cli.backup;
 import io.kerf.backup.Passwords;
 import io.kerf.backup.Repository;
 import io.kerf.backup.Workers;
+import io.kerf.backup.write.BackupSettings;
 import io.kerf.cli.Context;
 import io.kerf.keys.Keyring;
 import io.kerf.store.Store;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -16,8 +18,12 @@ interface Location {
     Pattern ADDRESS = Pattern.compile("[a-zA-Z][a-zA-Z0-9+]*://.*");
 
     static Location parse(String text, Context context) {
+        if (text.strip().toLowerCase(Locale.ROOT).startsWith("kerf://")) {
+            return ServerLocation.parse(text, context);
+        }
         if (ADDRESS.matcher(text).matches()) {
-            throw new IllegalArgumentException("'" + text + "' is no kind of address that Kerf knows; name a folder");
+            throw new IllegalArgumentException(
+                    "'" + text + "' is no kind of address that Kerf knows; name a folder or kerf://HOST:PORT");
         }
         if (text.isBlank()) {
             throw new IllegalArgumentException("the repository's name is empty; name a folder");
@@ -36,6 +42,11 @@ interface Location {
     /** Joins a store from {@link #openStore} with the keyring that {@link Passwords} gave. */
     default Repository withKeys(Store store, Keyring keyring, Workers workers) throws IOException {
         return Repository.withoutKeyManager(store, keyring, workers);
+    }
+
+    /** How to cut files unless the user says otherwise. */
+    default String chunker() throws IOException {
+        return BackupSettings.DEFAULT_CHUNKER;
     }
 
     /** The folder, if the repository is on this machine. */

@@ -21,7 +21,7 @@ abstract class RepositoryCommand extends KerfCommand {
     @Option(
             names = {"-r", "--repo"},
             paramLabel = "REPO",
-            description = "The repository. Default: KERF_REPO, else kerf/repository in XDG_DATA_HOME.")
+            description = "A folder, or kerf://HOST:PORT. Default: KERF_REPO, else kerf/repository in XDG_DATA_HOME.")
     @Nullable
     String repo;
 
@@ -34,10 +34,14 @@ abstract class RepositoryCommand extends KerfCommand {
     Path passwordFile;
 
     private @Nullable String password;
+    private @Nullable Location location;
 
     final Location location() {
-        String named = named();
-        return named == null ? defaultLocation() : Location.parse(named, context());
+        if (location == null) {
+            String named = named();
+            location = named == null ? defaultLocation() : Location.parse(named, context());
+        }
+        return location;
     }
 
     /** Whether no repository was named and the default one has yet to be made. */

@@ -3,8 +3,12 @@ package io.kerf.cli.backup;
 import io.kerf.backup.write.BackupSettings;
 import io.kerf.cli.Context;
 import io.kerf.delta.Zstd;
+import java.io.IOException;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The options that say how new data is stored. */
 final class StorageOptions {
@@ -20,11 +24,30 @@ final class StorageOptions {
     @Option(
             names = "--chunker",
             paramLabel = "SPEC",
-            description = "How to cut large files. Default: kerf:min=64k,avg=256k,max=1m.")
-    String chunker = BackupSettings.DEFAULT_CHUNKER;
+            description = "How to cut large files. Default: a server's setting, else kerf:min=64k,avg=256k,max=1m.")
+    @Nullable
+    String chunker;
 
-    BackupSettings settings(Context context, boolean reread, boolean dryRun) {
-        return new BackupSettings(chunker, level(), !noPatch, reread, dryRun, context.cacheFolder());
+    @Spec(Spec.Target.MIXEE)
+    CommandSpec command;
+
+    BackupSettings settings(Context context, boolean reread, boolean dryRun) throws IOException {
+        int level = level();
+        String spec = chunker != null ? chunker : chunkerOfDestination(context);
+        return new BackupSettings(spec, level, !noPatch, reread, dryRun, context.cacheFolder());
+    }
+
+    private String chunkerOfDestination(Context context) throws IOException {
+        if (!(command.userObject() instanceof CopyCommand copy)) {
+            return ((RepositoryCommand) command.userObject()).location().chunker();
+        }
+        Location destination = Location.parse(copy.to, context);
+        String spec = destination.chunker();
+        if (destination.folder().isEmpty()) {
+            // A copy makes a connection of its own.
+            destination.openStore().close();
+        }
+        return spec;
     }
 
     private int level() {

@@ -1,0 +1,50 @@
+package io.kerf.cli.server;
+
+import io.kerf.cli.Kerf;
+import io.kerf.remote.endpoint.Endpoint;
+import io.kerf.remote.ops.StopSignal;
+import io.kerf.remote.server.ServerSettings;
+import io.kerf.remote.server.StorageServer;
+import io.kerf.remote.settings.Settings;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "serve", description = "Run a server on which users deduplicate against each other.")
+final class ServeCommand extends ListeningCommand {
+    @Option(
+            names = "--key-manager",
+            paramLabel = "URL",
+            description = "Where clients find 'kerf keymanager', as kerf://HOST:PORT. Default: this server hosts it.")
+    @Nullable
+    String keyManager;
+
+    @Option(
+            names = "--skip-shared-uploads",
+            negatable = true,
+            description = "Let clients prove that they have what others stored, instead of sending it.")
+    @Nullable
+    Boolean skipSharedUploads;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        Settings settings = ServerSettings.in(folder)
+                .with(ServerSettings.LISTEN, listen)
+                .with(Endpoint.METRICS, metrics)
+                .with(ServerSettings.KEY_MANAGER, keyManager)
+                .with(ServerSettings.SKIP_SHARED_UPLOADS, skipSharedUploads);
+        StopSignal stop = StopSignal.install();
+        try (StorageServer server = StorageServer.start(folder, settings, context()::error)) {
+            if (settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
+                context()
+                        .note("This server hosts the key manager too, so whoever controls it or copies " + folder
+                                + " can test guesses at users' files without limit. Beyond a trial, run 'kerf keymanager'"
+                                + " on another machine.");
+            }
+            announce(server.endpoint());
+            stop.await();
+        }
+        return Kerf.DONE;
+    }
+}

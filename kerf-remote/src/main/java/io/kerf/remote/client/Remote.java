@@ -1,0 +1,90 @@
+package io.kerf.remote.client;
+
+import io.kerf.backup.Passwords;
+import io.kerf.keys.KeyFile;
+import io.kerf.keys.Keyring;
+import io.kerf.keys.Secret;
+import io.kerf.remote.protocol.Roles;
+import io.kerf.remote.rpc.Address;
+import io.kerf.remote.rpc.RefusedException;
+import io.kerf.remote.rpc.RefusedException.Reason;
+import io.kerf.remote.trust.Identity;
+import io.kerf.remote.trust.Invite;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+
+/**
+ * A server as one account of one machine knows it.
+ *
+ * @param folder where the account keeps its enrolments
+ * @param patience how long to wait for a server that has gone away
+ */
+public record Remote(Address address, Path folder, Duration patience) {
+    /** Asks for a password: one to choose, or the one that the user has. */
+    public interface PasswordPrompt {
+        String ask(boolean isNew) throws IOException;
+    }
+
+    /** The outcome of enrolling. {@code isNew} is false for a user who had a key already. */
+    public record Joined(String user, String storeId, boolean isNew) {}
+
+    public Path enrolmentFile() {
+        return folder.resolve(address.host().replace(':', '-') + "_" + address.port() + ".pem");
+    }
+
+    public RemoteStore open() throws IOException {
+        if (Files.notExists(enrolmentFile())) {
+            throw new IOException("this machine is not enrolled at " + address.toUrl()
+                    + "; get an invite from 'kerf user add' on the server, and run 'kerf init --repo "
+                    + address.toUrl() + " --invite INVITE'");
+        }
+        return RemoteStore.open(address, Enrolment.read(enrolmentFile()), patience);
+    }
+
+    /** Spends an invite. A new user gets a keyring under a new password; one who has a keyring must open it. */
+    public Joined enrol(Invite invite, PasswordPrompt password, KeyFile.Cost cost) throws IOException {
+        var applicant = new Applicant(enrolmentFile(), invite);
+        Identity identity = apply(applicant, invite);
+        try (RemoteStore store = RemoteStore.open(address, new Enrolment(identity, false), patience)) {
+            var passwords = new Passwords(store, cost);
+            boolean isNew = store.keyFiles().isEmpty();
+            if (isNew && !store.snapshots().isEmpty()) {
+                throw new IOException(
+                        "this user has snapshots and no key file; put back a copy of the server's keys folder");
+            } else if (isNew) {
+                passwords.add(new Keyring(Secret.random(), store.domainSecret(), null), password.ask(true));
+            } else {
+                passwords.unlock(password.ask(false));
+            }
+            applicant.finish(new Enrolment(identity, store.terms().isStrict()).toText());
+            return new Joined(identity.subject().name(), store.id(), isNew);
+        }
+    }
+
+    /** Another user's invite must not replace the credential that this account has for the same server. */
+    private Identity apply(Applicant applicant, Invite invite) throws IOException {
+        String current = currentUser(invite.pin());
+        try {
+            return applicant.apply(address, Roles.USER, current, patience);
+        } catch (RefusedException refusal) {
+            if (refusal.reason() != Reason.OUTDATED) {
+                throw refusal;
+            }
+            throw new IOException(
+                    refusal.getMessage() + ", and this account is enrolled as " + current
+                            + "; use another XDG_CONFIG_HOME, or first remove " + enrolmentFile(),
+                    refusal);
+        }
+    }
+
+    private String currentUser(String pin) {
+        try {
+            Identity identity = Enrolment.read(enrolmentFile()).identity();
+            return identity.pin().equals(pin) ? identity.subject().name() : "";
+        } catch (IOException noneOrDamaged) {
+            return "";
+        }
+    }
+}
