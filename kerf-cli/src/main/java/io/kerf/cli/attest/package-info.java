@@ -1,0 +1,5 @@
+/** The commands for attestation. */
+@NullMarked
+package io.kerf.cli.attest;
+
+import org.jspecify.annotations.NullMarked;
