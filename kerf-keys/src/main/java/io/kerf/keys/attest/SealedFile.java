@@ -31,7 +31,7 @@ final class SealedFile {
         try {
             return Optional.of(Box.open(key, SmallFile.read(file, MAX_BYTES))
                     .orElseThrow(() -> new AttestationException(
-                            file + " is damaged, or was sealed by another build or on another machine")));
+                            file + " is damaged, or was sealed by another build, machine or microcode")));
         } catch (NoSuchFileException firstStart) {
             return Optional.empty();
         }

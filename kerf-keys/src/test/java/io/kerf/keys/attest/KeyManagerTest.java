@@ -88,7 +88,7 @@ class KeyManagerTest extends EnclaveFixture {
 
         for (StandInDevice other : List.of(start(machine, OTHER_CODE), start(authority.newMachine(), CODE))) {
             assertThatThrownBy(() -> KeyManagerEnclave.open(other.platform(), state, ownShare, clock))
-                    .hasMessageContaining("sealed by another build or on another machine");
+                    .hasMessageContaining("sealed by another build, machine or microcode");
         }
         assertThat(state).hasBinaryContent(sealed);
         for (int length : new int[] {0, 20, sealed.length - 1, sealed.length + 1}) {
