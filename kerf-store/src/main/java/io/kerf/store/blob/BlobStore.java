@@ -28,6 +28,11 @@ public interface BlobStore {
     /** Durably removes a blob, with anything that an interrupted {@link #put} of it left. It need not exist. */
     void delete(String name) throws IOException;
 
+    /** 32 hexadecimal digits that no blob's name has yet. */
+    default String freshName() {
+        return Names.random();
+    }
+
     /** Where storage can fill up: holds about this much space back, as far as there is any. Zero frees it. */
     default void reserve(long bytes) throws IOException {}
 }

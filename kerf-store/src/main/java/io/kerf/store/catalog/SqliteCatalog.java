@@ -129,7 +129,7 @@ public final class SqliteCatalog implements Catalog {
 
     private long letOtherProcessesIn() {
         long idle = System.nanoTime() - lastWriteEnded;
-        if (idle >= PAUSE_NANOS || writingSinceLastPause >= BUSY_NANOS) {
+        if (file != null && (idle >= PAUSE_NANOS || writingSinceLastPause >= BUSY_NANOS)) {
             LockSupport.parkNanos(PAUSE_NANOS - idle);
             writingSinceLastPause = 0;
         }

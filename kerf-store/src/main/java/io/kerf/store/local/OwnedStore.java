@@ -3,6 +3,7 @@ package io.kerf.store.local;
 import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
+import io.kerf.store.blob.Names;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
 import io.kerf.store.catalog.OwnerTable.Root;

@@ -56,7 +56,7 @@ final class PackSurgeon {
         if (isMended) {
             mended++;
         } else if (size > 0) {
-            store.blobs.put(SET_ASIDE + name + "-" + Names.random().substring(0, 8), found.bytes());
+            store.blobs.put(SET_ASIDE + name + "-" + store.blobs.freshName().substring(0, 8), found.bytes());
             setAside++;
         }
         if (objects.isEmpty()) {

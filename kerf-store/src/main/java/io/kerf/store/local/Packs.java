@@ -2,6 +2,7 @@ package io.kerf.store.local;
 
 import io.kerf.store.MissingObjectsException;
 import io.kerf.store.blob.BlobStore;
+import io.kerf.store.blob.Names;
 import io.kerf.store.catalog.Catalog;
 import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
@@ -44,18 +45,16 @@ final class Packs {
     }
 
     <T> T store(Pack pack, long epoch, Registration<T> registration) throws IOException {
-        String name = Names.random();
+        String name = blobs.freshName();
         catalog.change(tables -> {
             tables.state().requireWritable();
             tables.packs().announce(name, pack.bytes().length, epoch);
         });
         try {
-            writeBlobs(name, pack.bytes());
+            writeAnnounced(name, pack.bytes());
             return catalog.write(tables -> {
                 tables.state().requireWritable();
-                var row = tables.packs()
-                        .activate(name)
-                        .orElseThrow(() -> new MissingObjectsException("a prune removed a pack while it was written"));
+                var row = tables.packs().activate(name).orElseThrow(Packs::takenByPrune);
                 return registration.run(tables, row.number());
             });
         } catch (IOException failure) {
@@ -66,6 +65,18 @@ final class Packs {
             }
             throw failure;
         }
+    }
+
+    private void writeAnnounced(String name, byte[] pack) throws IOException {
+        try {
+            writeBlobs(name, pack);
+        } catch (NoSuchFileException unfinishedFileGone) {
+            throw takenByPrune();
+        }
+    }
+
+    private static MissingObjectsException takenByPrune() {
+        return new MissingObjectsException("a prune removed a pack while it was written");
     }
 
     /** Returns whether the pack was deleted. */

@@ -3,6 +3,7 @@ package io.kerf.store.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.kerf.store.DamagedException;
+import io.kerf.store.blob.Names;
 import io.kerf.store.pack.Parity;
 import java.io.IOException;
 import java.io.StringReader;
