@@ -35,7 +35,7 @@ prepare() (
 )
 
 find_prepared() {
-  stamp=$(cksum "$lib/kerf.jar" "$java_home/release" | cksum)
+  stamp=$(cat "$lib/kerf.jar" "$java_home/release" | cksum)
   prepared=$lib/prepared/${stamp%% *}
   if [ ! -d "$prepared" ] && [ ! -w "$lib" ]; then
     prepared=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/kerf/prepared/${stamp%% *}

@@ -44,7 +44,9 @@ public final class Kerf {
     }
 
     public static void main(String[] args) {
-if (Boolean.getBoolean("kerf.keepHeapSmall")) { HeapKeeper.start(); }
+        if (Boolean.getBoolean("kerf.keepHeapSmall")) {
+            HeapKeeper.start();
+        }
         System.exit(run(RawArguments.recover(args), Context.ofProcess()));
     }
 

@@ -1,7 +1,6 @@
 package io.kerf.cli;
 
 import com.github.luben.zstd.util.ZstdVersion;
-import java.util.Locale;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -10,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SplittableRandom;
@@ -31,12 +31,14 @@ public final class Preparation {
 
     /** Left alone, both libraries unpack themselves on every start, and a killed process leaves the copies behind. */
     private static void unpackNativeLibraries(Path folder) throws IOException {
-        unpack(LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName(), folder.resolve("sqlite.lib"));
+        unpack(
+                LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName(),
+                folder.resolve("sqlite.lib"));
         boolean isMac = System.getProperty("os.name").startsWith("Mac");
         String system = isMac ? "darwin" : System.getProperty("os.name").toLowerCase(Locale.ROOT);
         unpack(
-                "/" + system + "/" + System.getProperty("os.arch") + "/libzstd-jni-"
-                        + ZstdVersion.VERSION + (isMac ? ".dylib" : ".so"),
+                "/" + system + "/" + System.getProperty("os.arch") + "/libzstd-jni-" + ZstdVersion.VERSION
+                        + (isMac ? ".dylib" : ".so"),
                 folder.resolve("zstd.lib"));
     }
 
@@ -63,13 +65,23 @@ public final class Preparation {
         Files.write(data.resolve("file1"), new byte[2]);
         run(environment, "backup", data.toString(), "--json");
         run(environment, "snapshots");
-        run(environment, "restore", "latest", "--target", folder.resolve("restored").toString());
+        run(
+                environment,
+                "restore",
+                "latest",
+                "--target",
+                folder.resolve("restored").toString());
         run(environment, "prune");
     }
 
     private static void run(Map<String, String> environment, String... arguments) throws IOException {
         OutputStream nowhere = OutputStream.nullOutputStream();
-        var context = new Context(environment, InputStream.nullInputStream(), new Output(nowhere), new PrintStream(nowhere), Terminal.NONE);
+        var context = new Context(
+                environment,
+                InputStream.nullInputStream(),
+                new Output(nowhere),
+                new PrintStream(nowhere),
+                Terminal.NONE);
         if (Kerf.run(List.of(arguments), context) != Kerf.DONE) {
             throw new IOException("the rehearsal of '" + arguments[0] + "' failed");
         }

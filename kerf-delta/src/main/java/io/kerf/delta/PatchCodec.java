@@ -31,11 +31,13 @@ public final class PatchCodec {
     }
 
     /** Whether {@link #decode} would give exactly these bytes. It allocates nothing of their size. */
-public static boolean decodesTo(byte[] base, byte[] patch, byte[] expected) {
- return patch.length > Integer.BYTES && checksum(expected) == ByteBuffer.wrap(patch).getInt() && Zstd.decodesTo(patch, Integer.BYTES, expected, base);
-}
+    public static boolean decodesTo(byte[] base, byte[] patch, byte[] expected) {
+        return patch.length > Integer.BYTES
+                && checksum(expected) == ByteBuffer.wrap(patch).getInt()
+                && Zstd.decodesTo(patch, Integer.BYTES, expected, base);
+    }
 
-private static int checksum(byte[] data) {
+    private static int checksum(byte[] data) {
         var crc = new CRC32C();
         crc.update(data);
         return (int) crc.getValue();

@@ -28,24 +28,25 @@ public final class Zstd {
     }
 
     /** Whether a frame decodes to exactly these bytes. It allocates nothing of their size. */
-public static boolean decodesTo(byte[] frame, byte[] expected) {
-  return decodesTo(frame, 0, expected, null);
-}
+    public static boolean decodesTo(byte[] frame, byte[] expected) {
+        return decodesTo(frame, 0, expected, null);
+    }
 
-static boolean decodesTo(byte[] frame, int offset, byte[] expected, byte @Nullable [] dictionary) {
-  Decompressor decompressor = DECOMPRESSORS.take();
-  try {
-    byte[] decoded = decompressor.scratch(expected.length);
-    decompressor.decompress(frame, offset, frame.length - offset, decoded, expected.length, dictionary);
-    return Arrays.equals(decoded, 0, expected.length, expected, 0, expected.length);
-  } catch (BadEncodingException wrong) {
-    return false;
-  } finally {
-    DECOMPRESSORS.giveBack(decompressor);
-  }
-}
+    static boolean decodesTo(byte[] frame, int offset, byte[] expected, byte @Nullable [] dictionary) {
+        Decompressor decompressor = DECOMPRESSORS.take();
+        try {
+            byte[] decoded = decompressor.scratch(expected.length);
+            decompressor.decompress(frame, offset, frame.length - offset, decoded, expected.length, dictionary);
+            return Arrays.equals(decoded, 0, expected.length, expected, 0, expected.length);
+        } catch (BadEncodingException wrong) {
+            return false;
+        } finally {
+            DECOMPRESSORS.giveBack(decompressor);
+        }
+    }
 
-static byte[] compress(byte[] data, int level, byte @Nullable [] dictionary) { if (level < MIN_LEVEL || level > MAX_LEVEL) {
+    static byte[] compress(byte[] data, int level, byte @Nullable [] dictionary) {
+        if (level < MIN_LEVEL || level > MAX_LEVEL) {
             throw new IllegalArgumentException("level must be from " + MIN_LEVEL + " to " + MAX_LEVEL + ": " + level);
         }
         Compressor compressor = COMPRESSORS.take();
@@ -59,36 +60,44 @@ static byte[] compress(byte[] data, int level, byte @Nullable [] dictionary) { i
     static byte[] decompress(byte[] frame, int offset, int frameLength, int length, byte @Nullable [] dictionary)
             throws BadEncodingException {
         byte[] data = new byte[length];
-Decompressor decompressor = DECOMPRESSORS.take();
-try {
-  decompressor.decompress(frame, offset, frameLength, data, length, dictionary);
-  return data;
-} finally {
-  DECOMPRESSORS.giveBack(decompressor);
-}
-}
-
-private static final class Decompressor {
-  private final ZstdDecompressCtx context = new ZstdDecompressCtx();
-  private byte[] scratch = new byte[0];
-
-  byte[] scratch(int length) {
-    if (scratch.length < length) { scratch = new byte[length]; }
-    return scratch;
-  }
-
-  void decompress(byte[] frame, int offset, int frameLength, byte[] into, int length, byte @Nullable [] dictionary) throws BadEncodingException {
-    try {
-      if (dictionary != null) { context.loadDict(dictionary, ZstdDictContentType.RAW_CONTENT); }
-      int decoded = context.decompressByteArray(into, 0, length, frame, offset, frameLength);
-      if (decoded != length) { throw new BadEncodingException("decodes to " + decoded + " bytes instead of " + length); }
-    } catch (ZstdException e) {
-      throw new BadEncodingException("does not decode: " + e.getMessage(), e);
-    } finally {
-      context.reset();
+        Decompressor decompressor = DECOMPRESSORS.take();
+        try {
+            decompressor.decompress(frame, offset, frameLength, data, length, dictionary);
+            return data;
+        } finally {
+            DECOMPRESSORS.giveBack(decompressor);
+        }
     }
-  }
-}
+
+    private static final class Decompressor {
+        private final ZstdDecompressCtx context = new ZstdDecompressCtx();
+        private byte[] scratch = new byte[0];
+
+        byte[] scratch(int length) {
+            if (scratch.length < length) {
+                scratch = new byte[length];
+            }
+            return scratch;
+        }
+
+        void decompress(
+                byte[] frame, int offset, int frameLength, byte[] into, int length, byte @Nullable [] dictionary)
+                throws BadEncodingException {
+            try {
+                if (dictionary != null) {
+                    context.loadDict(dictionary, ZstdDictContentType.RAW_CONTENT);
+                }
+                int decoded = context.decompressByteArray(into, 0, length, frame, offset, frameLength);
+                if (decoded != length) {
+                    throw new BadEncodingException("decodes to " + decoded + " bytes instead of " + length);
+                }
+            } catch (ZstdException e) {
+                throw new BadEncodingException("does not decode: " + e.getMessage(), e);
+            } finally {
+                context.reset();
+            }
+        }
+    }
 
     private static final class Compressor {
         private final ZstdCompressCtx context = new ZstdCompressCtx();

@@ -40,10 +40,6 @@ public final class Metadata {
         Draft(Kind kind) {
             out.number(kind.code);
         }
-
-        public Opened reopen() {
-            return new Opened(out.toBytes(), references);
-        }
     }
 
     /** An object after opening. */

@@ -99,14 +99,15 @@ public record Payload(
     }
 
     private boolean decodesTo(byte[] original, byte[] base) {
- return length == original.length && switch (codec) {
-  case PATCH -> PatchCodec.decodesTo(base, encoded, original);
-  case COMPRESSED -> Zstd.decodesTo(encoded, original);
-  default -> Arrays.equals(encoded, original);
- };
-}
+        return length == original.length
+                && switch (codec) {
+                    case PATCH -> PatchCodec.decodesTo(base, encoded, original);
+                    case COMPRESSED -> Zstd.decodesTo(encoded, original);
+                    default -> Arrays.equals(encoded, original);
+                };
+    }
 
-public byte[] toBytes() {
+    public byte[] toBytes() {
         var header = new WireWriter().number(codec).number(length);
         if (baseKey != null) {
             header.raw(baseKey.toBytes());

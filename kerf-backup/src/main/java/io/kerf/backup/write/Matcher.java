@@ -21,6 +21,9 @@ final class Matcher {
     /** With no position to back it, a weaker resemblance seldom repays reading the base. */
     private static final int MIN_SHARED_BINS = 3;
 
+    /** Within one backup, most likenesses are those that compression finds anyway. */
+    private static final int MIN_SHARED_BINS_IN_PASS = 6;
+
     private static final int MAX_CANDIDATES = 3;
 
     private final Parent parent;
@@ -79,7 +82,8 @@ final class Matcher {
             }
         }
         for (Candidate candidate : byContent(digest, hints)) {
-            if (sketch.sharedBins(candidate.sketch()) >= MIN_SHARED_BINS) {
+            boolean isFromThisPass = candidate.unconfirmed() == null;
+            if (sketch.sharedBins(candidate.sketch()) >= (isFromThisPass ? MIN_SHARED_BINS_IN_PASS : MIN_SHARED_BINS)) {
                 found.putIfAbsent(candidate.tag(), candidate);
             }
         }

@@ -24,6 +24,8 @@ import java.util.stream.Stream;
 final class Pipeline implements AutoCloseable {
     private static final int BATCH_BYTES = 2 << 20;
     private static final int BATCH_STEPS = 256;
+    private static final int MIN_ENCODING = 6;
+    private static final int MAX_ENCODING = 16;
 
     /** Runs on the calling thread, after everything that was submitted before it. */
     interface Step {
@@ -71,7 +73,9 @@ final class Pipeline implements AutoCloseable {
         this.matcher = matcher;
         this.encoder = encoder;
         this.hashingDepth = Math.min(workers.cores(), 4);
-        this.encodingDepth = Math.clamp(2L * workers.cores(), 6, 16);
+        // Behind a server each batch waits for a round trip, so more must be under way.
+        boolean isRemote = pass.repository().keyring().keySource() == null;
+        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(2L * workers.cores(), MIN_ENCODING, MAX_ENCODING);
     }
 
     /** The content is produced on another thread. */

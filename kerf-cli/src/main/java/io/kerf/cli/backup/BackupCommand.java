@@ -1,6 +1,5 @@
 package io.kerf.cli.backup;
 
-import io.kerf.cli.VectorModule;
 import io.kerf.backup.Repository;
 import io.kerf.backup.Workers;
 import io.kerf.backup.format.Label;
@@ -12,6 +11,7 @@ import io.kerf.backup.write.Source;
 import io.kerf.cli.Json;
 import io.kerf.cli.Kerf;
 import io.kerf.cli.ProgressBar;
+import io.kerf.cli.VectorModule;
 import io.kerf.keys.Keyring;
 import io.kerf.store.local.PackStore;
 import io.kerf.store.local.StoreConfig;
@@ -70,7 +70,7 @@ final class BackupCommand extends ReportingCommand {
     @Override
     public Integer call() throws IOException {
         long startNanos = System.nanoTime();
-VectorModule.load();
+        VectorModule.load();
         BackupSettings settings = storage.settings(context(), reread, dryRun);
         Instant givenTime = givenTime();
         SourceOptions.Checked checked = sources.check(context());

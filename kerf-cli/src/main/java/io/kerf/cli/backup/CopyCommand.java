@@ -1,6 +1,5 @@
 package io.kerf.cli.backup;
 
-import io.kerf.cli.VectorModule;
 import io.kerf.backup.Repository;
 import io.kerf.backup.WrongPasswordException;
 import io.kerf.backup.format.Snapshot;
@@ -11,6 +10,7 @@ import io.kerf.backup.write.BackupSettings;
 import io.kerf.cli.Json;
 import io.kerf.cli.Kerf;
 import io.kerf.cli.ProgressBar;
+import io.kerf.cli.VectorModule;
 import io.kerf.store.DamagedException;
 import io.kerf.text.Sizes;
 import java.io.IOException;
@@ -53,7 +53,7 @@ final class CopyCommand extends ReportingCommand {
     @Override
     public Integer call() throws IOException {
         VectorModule.load();
-BackupSettings settings = storage.settings(context(), false, false);
+        BackupSettings settings = storage.settings(context(), false, false);
         var results = new LinkedHashMap<Snapshot, Optional<Backup.Result>>();
         try (Repository source = open();
                 Repository destination = openDestination();

@@ -1,0 +1,86 @@
+package io.kerf.posix;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class FileSystemTest {
+    private static final BytePath FILE = BytePath.of("file");
+    private static final BytePath LINK = BytePath.of("link");
+
+    @TempDir
+    Path top;
+
+    static List<FileSystem> both() {
+        return List.of(FileSystem.local(), FileSystem.portable());
+    }
+
+    @ParameterizedTest
+    @MethodSource("both")
+    void aFileKeepsItsBytesModeAndTime(FileSystem system) throws IOException {
+        byte[] bytes = new byte[700_000];
+        bytes[699_999] = 7;
+        try (Folder folder = system.open(BytePath.of(top.toString()))) {
+            try (OpenFile file = folder.createFile(FILE)) {
+                file.write(0, bytes, 0, bytes.length);
+                file.setMode(0640);
+                file.setModified(new FileTime(1_000_000, 123_456_789));
+            }
+            Stat stat = folder.entry(FILE).stat();
+            assertThat(stat.mode()).isEqualTo(0640);
+            assertThat(stat.modified()).isEqualTo(new FileTime(1_000_000, 123_456_789));
+            assertThat(Files.readAllBytes(top.resolve("file"))).isEqualTo(bytes);
+            try (OpenFile file = folder.openFile(FILE)) {
+                assertThat(file.read(5, new byte[800_000], 0, 800_000)).isEqualTo(699_995);
+            }
+            assertThat(folder.list()).containsExactly(FILE);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("both")
+    void noCallFollowsALink(FileSystem system) throws IOException {
+        try (Folder folder = system.open(BytePath.of(top.toString()))) {
+            folder.createSymlink(LINK, BytePath.DOT);
+            assertThat(folder.entry(LINK).stat().type()).isEqualTo(FileType.SYMLINK);
+            assertThatThrownBy(() -> folder.openFolder(LINK)).isInstanceOf(FileSystemException.class);
+            assertThatThrownBy(() -> folder.openFile(LINK)).isInstanceOf(IOException.class);
+            assertThatThrownBy(() -> folder.createFile(LINK)).isInstanceOf(FileAlreadyExistsException.class);
+            assertThatThrownBy(() -> folder.entry(FILE).stat()).isInstanceOf(NoSuchFileException.class);
+        }
+    }
+
+    @Test
+    void thePortableFileSystemSaysWhatItLeavesOut() {
+        assertThat(FileSystem.portable().leavesOut().orElseThrow()).contains("extended attributes", "holes");
+    }
+
+    @Test
+    void pathsSortAsADepthFirstWalk() {
+        assertThat(Stream.of("a.b", "a/z", "a", "a-", "", "a/b/c")
+                        .map(BytePath::of)
+                        .sorted()
+                        .map(BytePath::toString))
+                .containsExactly("", "a", "a/b/c", "a/z", "a-", "a.b");
+    }
+
+    @Test
+    void onlyPlainRelativePathsAreConfined() {
+        assertThat(Stream.of("", "a", "a/...", "..a/b.").map(BytePath::of)).allMatch(BytePath::isConfined);
+        assertThat(Stream.of("/a", "a/", "a//b", ".", "a/../b", "a\0").map(BytePath::of))
+                .noneMatch(BytePath::isConfined);
+        assertThat(BytePath.of("/x/../a//./b/").asStored()).isEqualTo(BytePath.of("a/b"));
+    }
+}

@@ -1,0 +1,142 @@
+package io.kerf.store.local;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.kerf.store.Fetched;
+import io.kerf.store.MissingObjectsException;
+import io.kerf.store.Store;
+import io.kerf.store.Store.Progress;
+import io.kerf.store.StoredObject;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class PackStoreTest {
+    @TempDir
+    Path top;
+
+    private Path folder;
+    private PackStore engine;
+    private Store one;
+    private Store other;
+    private StoredObject leaf;
+    private StoredObject root;
+
+    @BeforeEach
+    void create() throws IOException {
+        folder = top.resolve("odd ?name%20#");
+        engine = new FolderRepository(folder).create(StoreConfig.fresh(4096, 0), _ -> {});
+        one = engine.as(1);
+        other = engine.as(2);
+        leaf = object("leaf");
+        root = object("root", leaf);
+    }
+
+    @AfterEach
+    void close() throws IOException {
+        engine.close();
+    }
+
+    @Test
+    void knowingAnIdGivesNoRightToReadOrReferToIt() throws IOException {
+        commit(one, leaf, root);
+        assertThat(other.read(List.of(leaf.id()))).singleElement().isInstanceOf(Fetched.Failed.class);
+        assertThat(other.snapshots()).isEmpty();
+        try (Store.Session session = other.begin()) {
+            assertThat(session.retain(List.of(leaf.id()))).isEmpty();
+            assertThatThrownBy(() -> session.put(List.of(root))).isInstanceOf(MissingObjectsException.class);
+            assertThatThrownBy(() -> session.commit(root.id())).isInstanceOf(MissingObjectsException.class);
+        }
+    }
+
+    @Test
+    void twoOwnersShareOneCopyUntilBothHavePruned() throws IOException {
+        commit(one, leaf, root);
+        commit(other, leaf, root);
+        assertThat(folder.resolve("packs").toFile().list()).hasSize(1);
+
+        one.forget(List.of(root.id()));
+        assertThat(one.prune(Progress.NONE).objectsDeleted()).isZero();
+        assertThat(other.read(List.of(leaf.id())).getFirst().orThrow().bytes()).isEqualTo(leaf.bytes());
+
+        other.forget(List.of(root.id()));
+        assertThat(other.prune(Progress.NONE).objectsDeleted()).isEqualTo(2);
+        assertThat(folder.resolve("packs")).isEmptyDirectory();
+    }
+
+    @Test
+    void pruneSparesWhatAnOpenSessionHoldsAndTakesItOnceThatEnds() throws IOException {
+        try (Store.Session session = one.begin()) {
+            session.put(List.of(leaf));
+            assertThat(one.prune(Progress.NONE).objectsDeleted()).isZero();
+            assertThatThrownBy(() -> one.repair(Progress.NONE)).hasMessageContaining("is running");
+        }
+        assertThat(one.prune(Progress.NONE).objectsDeleted()).isEqualTo(1);
+    }
+
+    @Test
+    void anOutdatedCatalogStopsPruneUntilRepairHasCaughtUp() throws IOException {
+        Path old = Files.copy(folder.resolve("catalog.db"), top.resolve("old.db"));
+        commit(one, leaf, root);
+        engine.close();
+        Files.copy(old, folder.resolve("catalog.db"), StandardCopyOption.REPLACE_EXISTING);
+
+        assertThatThrownBy(() -> one.prune(Progress.NONE)).hasMessageContaining("nothing was deleted");
+        assertThat(one.check(0, Progress.NONE).problems())
+                .singleElement()
+                .asString()
+                .contains("lacks snapshot");
+        one.repair(Progress.NONE);
+        assertThat(one.snapshots()).containsExactly(root.id());
+    }
+
+    @Test
+    void aLostParentThatTurnsUpAgainFindsItsChildrenDespiteAPrune() throws IOException {
+        try (Store.Session session = one.begin()) {
+            session.put(List.of(leaf));
+        }
+        List<String> before = List.of(folder.resolve("packs").toFile().list());
+        commit(one, root);
+        Path pack = Arrays.stream(folder.resolve("packs").toFile().listFiles())
+                .filter(file -> !before.contains(file.getName()))
+                .findFirst()
+                .orElseThrow()
+                .toPath();
+        Path away = Files.move(pack, top.resolve("away"));
+        engine.close();
+        Files.delete(folder.resolve("catalog.db"));
+
+        assertThat(one.repair(Progress.NONE).damagedSnapshots()).containsExactly(root.id());
+        one.prune(Progress.NONE);
+        Files.move(away, pack);
+        assertThat(one.repair(Progress.NONE).damagedSnapshots()).isEmpty();
+        assertThat(one.read(List.of(leaf.id()))).singleElement().isInstanceOf(Fetched.Found.class);
+    }
+
+    @Test
+    void aNewerFormatIsRefusedByName() throws IOException {
+        Files.writeString(folder.resolve("config"), "kerf-format=2\n");
+        assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
+    }
+
+    private static StoredObject object(String body, StoredObject... children) throws IOException {
+        return StoredObject.of(
+                Arrays.stream(children).map(StoredObject::id).toList(),
+                body.repeat(100).getBytes("UTF-8"));
+    }
+
+    private static void commit(Store store, StoredObject... objects) throws IOException {
+        try (Store.Session session = store.begin()) {
+            session.put(List.of(objects));
+            session.commit(objects[objects.length - 1].id());
+        }
+    }
+}
