@@ -163,7 +163,7 @@ public abstract class Chunker {
      * @return exactly the sequential cuts
      */
     public final long[] parallelCutpoints(byte[] data) {
-        return ParallelCuts.of(this, data, ParallelCuts.segmentSize(this, data.length));
+        return ParallelCuts.of(this, data, ParallelCuts.segments(this, data.length));
     }
 
     /**
@@ -175,7 +175,7 @@ public abstract class Chunker {
      */
     public final long[] parallelCutpoints(Path file) throws IOException {
         return Files.isRegularFile(file)
-                ? ParallelCuts.of(this, file, ParallelCuts.segmentSize(this, Files.size(file)))
+                ? ParallelCuts.of(this, file, ParallelCuts.segments(this, Files.size(file)))
                 : cutpoints(file);
     }
 

@@ -5,11 +5,11 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongPredicate;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /**
@@ -18,8 +18,7 @@ import java.util.stream.LongStream;
  * true. They meet within a few chunks on most data. Where they never do, the segment is simply cut again.
  */
 final class ParallelCuts {
-    private static final int MIN_LOOKAHEADS_PER_SEGMENT = 32;
-    private static final int SEGMENTS_PER_CORE = 4;
+    private static final int MIN_LOOKAHEADS_PER_SEGMENT = 16;
 
     private ParallelCuts() {}
 
@@ -28,16 +27,26 @@ final class ParallelCuts {
         long[] cutsFrom(long start, LongPredicate last);
     }
 
-    /** A multiple of the maximum, so that guesses hold where every chunk has that size. */
-    static long segmentSize(Chunker chunker, long inputSize) {
-        long share =
-                inputSize / ((long) SEGMENTS_PER_CORE * Runtime.getRuntime().availableProcessors());
-        long size = Math.max(share, Math.max(Sizes.M, (long) MIN_LOOKAHEADS_PER_SEGMENT * chunker.lookahead()));
-        return (size + chunker.max - 1) / chunker.max * chunker.max;
+    /**
+     * Where segments begin, then the input's size. They shrink towards the end, so that there are few to join and yet
+     * the threads finish together. Each is a multiple of the maximum, so guesses hold where all chunks have that size.
+     */
+    static long[] segments(Chunker chunker, long size) {
+        long shortest = Math.max(Sizes.M, (long) MIN_LOOKAHEADS_PER_SEGMENT * chunker.lookahead());
+        LongStream.Builder bounds = LongStream.builder();
+        for (long at = 0; at < size; ) {
+            bounds.add(at);
+            at += Math.max(shortest, (size - at) / (2L * threads())) / chunker.max * chunker.max;
+        }
+        return bounds.add(size).build().toArray();
     }
 
-    static long[] of(Chunker chunker, byte[] data, long segmentSize) {
-        return join(data.length, segmentSize, (start, last) -> {
+    private static int threads() {
+        return Runtime.getRuntime().availableProcessors();
+    }
+
+    static long[] of(Chunker chunker, byte[] data, long[] bounds) {
+        return join(bounds, chunker.max, (start, last) -> {
             LongStream.Builder ends = LongStream.builder();
             Cutter cutter = chunker.cutter();
             for (int at = (int) start; at < data.length; ) {
@@ -51,13 +60,12 @@ final class ParallelCuts {
         });
     }
 
-    static long[] of(Chunker chunker, Path file, long segmentSize) throws IOException {
-        long size = Files.size(file);
-        if (size <= segmentSize) {
+    static long[] of(Chunker chunker, Path file, long[] bounds) throws IOException {
+        if (bounds.length <= 2) {
             return chunker.cutpoints(file);
         }
         try {
-            return join(size, segmentSize, (start, last) -> {
+            return join(bounds, chunker.max, (start, last) -> {
                 try (FileChannel channel = FileChannel.open(file)) {
                     return read(chunker, Channels.newInputStream(channel.position(start)), start, last);
                 } catch (IOException e) {
@@ -83,17 +91,27 @@ final class ParallelCuts {
         return ends.build().toArray();
     }
 
-    private static long[] join(long size, long segmentSize, Source source) {
-        List<long[]> guesses = LongStream.range(0, (size + segmentSize - 1) / segmentSize)
-                .parallel()
-                .mapToObj(k -> source.cutsFrom(k * segmentSize, end -> end >= (k + 1) * segmentSize))
-                .toList();
+    /** Each guess runs on into the next segment, where it has usually met the next guess by the time it stops. */
+    private static long[][] guess(long[] bounds, int overlap, Source source) {
+        long[][] guesses = new long[bounds.length - 1][];
+        AtomicInteger unclaimed = new AtomicInteger();
+        IntStream.range(0, Math.min(threads(), guesses.length)).parallel().forEach(thread -> {
+            for (int k = unclaimed.getAndIncrement(); k < guesses.length; k = unclaimed.getAndIncrement()) {
+                long end = bounds[k + 1] + overlap;
+                guesses[k] = source.cutsFrom(bounds[k], cut -> cut >= end);
+            }
+        });
+        return guesses;
+    }
+
+    private static long[] join(long[] bounds, int overlap, Source source) {
+        long[][] guesses = guess(bounds, overlap, source);
         LongStream.Builder cuts = LongStream.builder();
         long at = 0;
-        for (int k = 0; k < guesses.size(); k++) {
-            long[] guess = guesses.get(k);
-            long start = k * segmentSize;
-            long end = Math.min(start + segmentSize, size);
+        for (int k = 0; k < guesses.length; k++) {
+            long[] guess = guesses[k];
+            long start = bounds[k];
+            long end = bounds[k + 1];
             LongPredicate met = cut -> cut == start || Arrays.binarySearch(guess, cut) >= 0;
             if (at < end && !met.test(at)) {
                 for (long cut : source.cutsFrom(at, met.or(next -> next >= end))) {

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -124,8 +125,12 @@ class WaysToReadTest {
             byte[] data = Inputs.of(shape, 2, 50_000);
             Path file = Files.write(folder.resolve(shape), data);
             for (int segment : new int[] {333, 4096, 10_000, 49_999}) {
-                assertThat(ParallelCuts.of(chunker, data, segment)).isEqualTo(chunker.cutpoints(data));
-                assertThat(ParallelCuts.of(chunker, file, segment)).isEqualTo(chunker.cutpoints(data));
+                long[] bounds = LongStream.concat(
+                                LongStream.iterate(0, at -> at < data.length, at -> at + segment),
+                                LongStream.of(data.length))
+                        .toArray();
+                assertThat(ParallelCuts.of(chunker, data, bounds)).isEqualTo(chunker.cutpoints(data));
+                assertThat(ParallelCuts.of(chunker, file, bounds)).isEqualTo(chunker.cutpoints(data));
             }
         }
         byte[] large = Inputs.of("runs", 3, 3_000_000);

@@ -46,7 +46,7 @@ final class VectorKernels implements Kernels {
     @Override
     public int nextAtLeast(byte[] data, int from, int to, int value) {
         int end = wholeVectorsEnd(from, to);
-        int found = reach(data, from, end, (byte) (value ^ SIGN));
+        int found = reach(data, from, end, (byte) value);
         return found < end ? found : SCALAR.nextAtLeast(data, end, to, value);
     }
 
@@ -108,24 +108,21 @@ final class VectorKernels implements Kernels {
         if (from >= end) {
             return 0;
         }
-        ByteVector signs = ByteVector.broadcast(BYTES, SIGN);
-        ByteVector largest = signs;
+        ByteVector largest = ByteVector.zero(BYTES);
         for (int i = from; i < end; i += STEP) {
-            largest = largest.max(ByteVector.fromArray(BYTES, data, i).lanewise(VectorOperators.XOR, signs));
+            largest = largest.lanewise(VectorOperators.UMAX, ByteVector.fromArray(BYTES, data, i));
         }
-        return largest.reduceLanes(VectorOperators.MAX) - SIGN;
+        // Only the signed reduction has a fast form.
+        return largest.lanewise(VectorOperators.XOR, SIGN).reduceLanes(VectorOperators.MAX) - SIGN;
     }
 
-    private static int reach(byte[] data, int from, int end, byte flippedValue) {
+    private static int reach(byte[] data, int from, int end, byte value) {
         if (from >= end) {
             return end;
         }
-        ByteVector signs = ByteVector.broadcast(BYTES, SIGN);
-        ByteVector values = ByteVector.broadcast(BYTES, flippedValue);
+        ByteVector values = ByteVector.broadcast(BYTES, value);
         for (int i = from; i < end; i += STEP) {
-            VectorMask<Byte> reached = ByteVector.fromArray(BYTES, data, i)
-                    .lanewise(VectorOperators.XOR, signs)
-                    .compare(VectorOperators.GE, values);
+            VectorMask<Byte> reached = ByteVector.fromArray(BYTES, data, i).compare(VectorOperators.UGE, values);
             if (reached.anyTrue()) {
                 return i + reached.firstTrue();
             }
