@@ -13,6 +13,8 @@ import java.util.regex.Pattern;
 record Analysis(List<String> paths, int files, List<Finding> findings) {
     private static final Pattern SIZE = Pattern.compile("(?<==)\\d{4,}(?=,|$)");
 
+    private static final String DEFAULT_POLYNOMIAL = "pol=0x3da3358b4dc173,";
+
     /** Of equals, the earliest. */
     Finding best() {
         return findings.stream()
@@ -68,9 +70,10 @@ record Analysis(List<String> paths, int files, List<Finding> findings) {
         return rows;
     }
 
-    /** The spec with its sizes shortened; it still parses. */
+    /** The spec in short. It parses to the same chunker. */
     static String label(Finding finding) {
-        return SIZE.matcher(finding.chunker()).replaceAll(size -> binary(Long.parseLong(size.group())));
+        return SIZE.matcher(finding.chunker().replace(DEFAULT_POLYNOMIAL, ""))
+                .replaceAll(size -> binary(Long.parseLong(size.group())));
     }
 
     static String binary(long size) {

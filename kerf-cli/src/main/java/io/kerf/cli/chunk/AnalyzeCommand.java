@@ -5,6 +5,7 @@ import io.kerf.cli.Json;
 import io.kerf.cli.Kerf;
 import io.kerf.cli.KerfCommand;
 import io.kerf.cli.ProgressBar;
+import io.kerf.cli.VectorModule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,6 +69,7 @@ final class AnalyzeCommand extends KerfCommand {
 
     @Override
     public Integer call() throws IOException {
+        VectorModule.load();
         if (kind == Kind.HASHES && !chunkerSpecs.isEmpty()) {
             throw new IllegalArgumentException("hash lists are already chunked; leave out --chunker");
         }

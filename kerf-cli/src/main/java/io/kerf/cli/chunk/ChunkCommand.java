@@ -8,6 +8,7 @@ import io.kerf.cli.Json;
 import io.kerf.cli.Kerf;
 import io.kerf.cli.KerfCommand;
 import io.kerf.cli.ProgressBar;
+import io.kerf.cli.VectorModule;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -45,6 +46,7 @@ final class ChunkCommand extends KerfCommand {
 
     @Override
     public Integer call() throws IOException {
+        VectorModule.load();
         Chunker chunker = Chunker.parse(chunkerSpec);
         boolean piped = file.equals("-");
         if (!piped && Files.isDirectory(Path.of(file))) {

@@ -2,6 +2,9 @@ package io.kerf.cli.chunk;
 
 import io.kerf.text.TextFile;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -16,14 +19,14 @@ final class HashList {
     private static final Pattern MS = line(5);
 
     /** A line that starts like this is never a header, however damaged the rest. */
-    private static final Pattern HASH_START = Pattern.compile("[\\h\"]*(\\p{XDigit}{2}:){3}");
+    private static final Pattern HASH_START = Pattern.compile("[\\h,;\"]*+(\\p{XDigit}{2}:){3}");
 
     private HashList() {}
 
     /** The size ends at a tab or at the separator that began it, so that 16,384 is not taken for 16. */
     private static Pattern line(int hashBytes) {
-        return Pattern.compile("\\h*\"?(?<hash>\\p{XDigit}{2}(?::\\p{XDigit}{2}){" + (hashBytes - 1) + "})\"?"
-                + " *(?<separator>[\\t,;:| ])[\\h,;\"]*+(?<size>\\d{1,9})\"?(?: *$| *(?:\\t|\\k<separator>))");
+        return Pattern.compile("[\\h,;\"]*+(?<hash>\\p{XDigit}{2}(?::\\p{XDigit}{2}){" + (hashBytes - 1) + "})\"?"
+                + " *(?<separator>[\\t,;:| ])[\\h,;\"]*+(?<size>\\d{1,9})[ \"]*(?:$|\\t|\\k<separator>)");
     }
 
     /** Whether the file begins like a hash list. */
@@ -31,6 +34,19 @@ final class HashList {
         try (TextFile text = TextFile.open(file)) {
             return firstChunk(text) != null;
         } catch (IOException notText) {
+            return beginsWithHashesInSomeEncoding(file);
+        }
+    }
+
+    /** A list with a stray byte should be refused as damaged, and not be chunked as data without a word. */
+    private static boolean beginsWithHashesInSomeEncoding(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            String start = new String(in.readNBytes(1024), StandardCharsets.ISO_8859_1);
+            return start.indexOf(0) < 0
+                    && start.lines()
+                            .limit(MAX_HEADER_LINES + 1)
+                            .anyMatch(line -> HASH_START.matcher(line).lookingAt());
+        } catch (IOException reportedWhenReadAsData) {
             return false;
         }
     }
@@ -52,7 +68,8 @@ final class HashList {
                     census.add(new ChunkId(Long.parseLong(fields.group("hash").replace(":", ""), 16), size), size);
                 } else if (!isEmptyRow(line)) {
                     throw new IOException(file + ", line " + line.number() + ": expected " + (isFsl ? "six" : "five")
-                            + " hexadecimal bytes with colons between them, a tab and a size in plain digits");
+                            + " hexadecimal bytes with colons between them, a tab and a size in plain digits;"
+                            + " if this is no hash list, use --as data");
                 }
             }
         }

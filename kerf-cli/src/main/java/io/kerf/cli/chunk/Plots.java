@@ -10,11 +10,11 @@ import java.util.function.ToLongFunction;
 /** The report's plots. */
 record Plots(List<Finding> findings) {
     private static final int WIDTH = 1000;
-    private static final int LABELS = 400;
-    private static final int BARS = 500;
+    private static final int LABELS = 340;
+    private static final int BARS = 570;
     private static final int ROW = 26;
     private static final int THICKNESS = 18;
-    private static final int LONGEST_LABEL = 56;
+    private static final int LONGEST_LABEL = 42;
 
     private static final int SMALL_WIDTH = 320;
     private static final int SMALL_MARGIN = 18;

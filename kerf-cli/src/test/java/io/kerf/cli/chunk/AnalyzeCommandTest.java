@@ -1,5 +1,6 @@
 package io.kerf.cli.chunk;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -79,7 +80,11 @@ class AnalyzeCommandTest {
         Run run = Run.kerf("analyze", Files.write(folder.resolve("a"), random(100_000)));
         assertThat(run.out()).startsWith("100 kB in 1 file\nChunker ").contains("Stores least: ");
         assertThat(run.out().lines().skip(2).limit(9).map(line -> Chunker.parse(line.split(" ")[0])))
-                .contains(Chunker.parse("kerf"), Chunker.parse("kerf:avg=1M"), Chunker.parse("fixed"));
+                .contains(
+                        Chunker.parse("kerf"),
+                        Chunker.parse("kerf:avg=1M"),
+                        Chunker.parse("fixed"),
+                        Chunker.parse("rabin:min=16K,max=256K,bits=16"));
     }
 
     @Test
@@ -114,6 +119,7 @@ class AnalyzeCommandTest {
     @ValueSource(
             strings = {
                 LIST,
+                "\"0a:1b:2c:3d:4e:5f\"\t\"\"\t\"1000 \"\n\t00:11:22:33:44:55\t\"50000\"\n0a:1b:2c:3d:4e:5f;1000;",
                 "Chunk Hash\t\tChunk Size (bytes)\tCompression Ratio (tenth)\n" + LIST + "\n\n",
                 "0A:1B:2C:3D:4E:5F,1000\r\n,,\r\n00:11:22:33:44:55,50000,3\r\n0a:1b:2c:3d:4e:5f,1000\r\n",
                 "0a:1b:2c:3d:4e:5f:1000\n00:11:22:33:44:55:50000\n0a:1b:2c:3d:4e:5f 1000",
@@ -160,6 +166,8 @@ class AnalyzeCommandTest {
         Path list = Files.writeString(folder.resolve("list"), LIST);
         Path other = Files.writeString(folder.resolve("other"), "words");
         Run.kerf("analyze", folder.resolve("absent")).failedWith(1, "absent");
+        Run.kerf("analyze", Files.writeString(folder.resolve("latin"), LIST + "\tcaf\u00e9", ISO_8859_1))
+                .failedWith(1, "UTF-8");
         Run.kerf("analyze", "-").failedWith(1, "save it first");
         Run.kerf("analyze", list, other).failedWith(2, "only some of these files are hash lists");
         Run.kerf("analyze", other, "--as", "hashes").failedWith(1, "does not begin like an FSL or MS hash list");
