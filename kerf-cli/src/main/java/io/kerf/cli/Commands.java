@@ -28,6 +28,7 @@ final class Commands {
             new Known("serve", "server.ServeCommand"),
             new Known("keymanager", "server.KeyManagerCommand"),
             new Known("user", "server.UserCommand"),
+            new Known("migrate", "server.MigrateCommand"),
             new Known("attest", "attest.AttestCommand"),
             new Known("chunk", "chunk.ChunkCommand"),
             new Known("analyze", "chunk.AnalyzeCommand"),
