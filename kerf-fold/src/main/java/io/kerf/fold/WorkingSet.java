@@ -10,16 +10,16 @@ import org.jspecify.annotations.Nullable;
  * The addresses that requests have needed right after a wake.
  *
  * <p>A page that was put back and is unchanged may or may not have been read. So each fold leaves a few of those out
- * on trial, and the ones still needed return by a fault. Trials grow while they succeed, and shrink when they do not.
+ * on trial, and the ones still needed return by a fault. A trial is sized to cost only a few faults.
  */
 final class WorkingSet {
-    private static final int RAREST_TRIAL = 512;
-    private static final int BOLDEST_TRIAL = 4;
+    private static final int FAULTS_PER_TRIAL = 3;
 
     private long[] addresses = {};
     private LongStream.@Nullable Builder recording;
     private long[] onTrial = {};
-    private int trialOneIn = RAREST_TRIAL;
+
+    private boolean borrowed;
     private int folds;
     private long faults;
 
@@ -27,6 +27,7 @@ final class WorkingSet {
     synchronized long[] beginWake(PageSet set) {
         if (addresses.length == 0) {
             addresses = stored(Arrays.stream(set.inheritedWorkingSet()), set);
+            borrowed = addresses.length > 0;
         }
         recording = LongStream.builder();
         return addresses;
@@ -51,7 +52,10 @@ final class WorkingSet {
         if (recording != null) {
             addresses = distinct(LongStream.concat(Arrays.stream(addresses), recording.build()));
             recording = null;
-            set.bequeathWorkingSet(addresses);
+            // A borrowed set has pages that only the lender needed, and passing it on would pile those up.
+            if (!borrowed) {
+                set.bequeathWorkingSet(addresses);
+            }
         }
     }
 
@@ -60,14 +64,17 @@ final class WorkingSet {
         long returned = Arrays.stream(onTrial)
                 .filter(address -> Arrays.binarySearch(addresses, address) >= 0)
                 .count();
-        // A fault costs about as much as putting back twenty pages, but a page left out is saved at every wake.
-        trialOneIn = Math.clamp(
-                returned * 2 > onTrial.length ? trialOneIn * 4L : trialOneIn / 2, BOLDEST_TRIAL, RAREST_TRIAL);
-        int turn = folds++ % trialOneIn;
+        long size =
+                Math.max(1, Math.min(2L * onTrial.length, (long) onTrial.length * FAULTS_PER_TRIAL / (returned + 1)));
         long[] kept = stored(Arrays.stream(addresses), after);
-        onTrial = IntStream.range(0, kept.length)
-                .filter(i -> i % trialOneIn == turn && !changed(kept[i], before, after))
-                .mapToLong(i -> kept[i])
+        long[] unchanged = Arrays.stream(kept)
+                .filter(address -> !changed(address, before, after))
+                .toArray();
+        int stride = (int) Math.max(2, unchanged.length / size);
+        int turn = folds++ % stride;
+        onTrial = IntStream.range(0, unchanged.length)
+                .filter(i -> i % stride == turn)
+                .mapToLong(i -> unchanged[i])
                 .toArray();
         addresses = Arrays.stream(kept)
                 .filter(address -> Arrays.binarySearch(onTrial, address) < 0)

@@ -107,7 +107,7 @@ class KindsOfMemoryTest {
             assertThat(subject.memory.report().residentBytes()).isLessThan(2000 * 4096);
 
             long whileNeeded = subject.memory.report().residentBytes();
-            for (int i = 0; i < 25; i++) {
+            for (int i = 0; i < 40; i++) {
                 subject.cycle();
                 subject.ask("0");
             }

@@ -4,6 +4,7 @@ import static io.kerf.bench.fold.FoldBench.print;
 
 import io.kerf.faas.Action;
 import io.kerf.fold.FoldableProcess.Waking;
+import io.kerf.fold.MemoryReport;
 import io.kerf.fold.store.StoreSettings;
 import java.util.ArrayList;
 
@@ -15,9 +16,12 @@ final class WakeBench {
 
     static void latency(Workloads workloads) throws Exception {
         Action ml = workloads.python("ml");
-        latency(ml, 8, 25, Waking.ON_DEMAND);
-        latency(ml, 1, 50, Waking.ON_DEMAND);
-        latency(ml, 2, 5, Waking.ALL_FIRST);
+        StoreSettings usual = StoreSettings.DEFAULT;
+        var keepNothing = new StoreSettings(usual.chunksPerPage(), usual.patchThreshold(), 0, true);
+        latency("defaults", ml, 6, 20, usual, Waking.ON_DEMAND);
+        latency("--keep 0", ml, 3, 15, keepNothing, Waking.ON_DEMAND);
+        latency("an only sandbox", ml, 1, 30, usual, Waking.ON_DEMAND);
+        latency("--no-userfaultfd", ml, 2, 3, usual, Waking.ALL_FIRST);
     }
 
     static void cycles() throws Exception {
@@ -37,20 +41,24 @@ final class WakeBench {
         }
     }
 
-    private static void latency(Action action, int count, int rounds, Waking waking) throws Exception {
+    private static void latency(
+            String title, Action action, int count, int rounds, StoreSettings settings, Waking waking)
+            throws Exception {
         var firstFolds = new Samples();
         var firstWakes = new Samples();
         var laterFolds = new Samples();
         var laterWakes = new Samples();
         var warm = new Samples();
-        try (var rig = new Rig(StoreSettings.DEFAULT, waking)) {
+        double held = 0;
+        try (var rig = new Rig(settings, waking)) {
             var sandboxes = new ArrayList<String>();
             for (int i = 0; i < count; i++) {
                 sandboxes.add(rig.startAndUse(action));
             }
             for (int round = 0; round <= rounds; round++) {
                 for (String sandbox : sandboxes) {
-                    (round == 0 ? firstFolds : laterFolds).time(() -> rig.fold(sandbox));
+                    MemoryReport memory = (round == 0 ? firstFolds : laterFolds).time(() -> rig.fold(sandbox));
+                    held = 100.0 * memory.heldBytes() / memory.warmBytes();
                 }
                 for (String sandbox : sandboxes) {
                     (round == 0 ? firstWakes : laterWakes).time(() -> rig.call(sandbox));
@@ -58,11 +66,12 @@ final class WakeBench {
                 }
             }
         }
-        print("%s at the agent, %d sandboxes in turn, waking %s", action.name(), count, waking);
+        print("%s at the agent, %d in turn: %s", action.name(), count, title);
         print("  warm call           %s", warm);
         print("  first dedup call    %s", firstWakes);
         print("  later dedup calls   %s", laterWakes);
         print("  first fold          %s", firstFolds);
         print("  later folds         %s", laterFolds);
+        print("  the last one then holds %.1f%% of its warm memory, without the base", held);
     }
 }

@@ -70,7 +70,10 @@ public final class PageFingerprints {
     }
 
     private static int insert(long[] sorted, int length, long fingerprint) {
-        int at = -Arrays.binarySearch(sorted, 0, length, fingerprint) - 1;
+        int at = length;
+        while (at > 0 && sorted[at - 1] > fingerprint) {
+            at--;
+        }
         if (at > 0 && hash(sorted[at - 1]) == hash(fingerprint)) {
             return length;
         }

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses the encodings of a batch of pages. Slower codecs are tried only while the result is still large. */
 final class PageEncoder {
-    private static final int SECOND_BASE_PAGE_ABOVE = 64;
-    private static final int ZSTD_PATCH_ABOVE = 1100;
+    private static final int SECOND_BASE_PAGE_ABOVE = 256;
+    private static final int ZSTD_PATCH_ABOVE = 1200;
     private static final int REFOLD_ZSTD_PATCH_ABOVE = 1800;
     private static final int BLOCK_ABOVE = 900;
     private static final int COMPRESS_ABOVE = 1800;

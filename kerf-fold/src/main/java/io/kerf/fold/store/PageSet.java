@@ -254,12 +254,13 @@ public final class PageSet implements AutoCloseable {
     }
 
     private byte[] block(long entry, Scratch scratch) throws DataFormatException {
-        if (!scratch.block.holds(this, entry)) {
-            scratch.block.clear();
-            scratch.codec.decodeBlock(encoded(entry, scratch), length(entry), scratch.block.content);
-            scratch.block.set(this, entry);
+        Scratch.Recent block = scratch.block(this, entry);
+        if (!block.holds(this, entry)) {
+            block.clear();
+            scratch.codec.decodeBlock(encoded(entry, scratch), length(entry), block.content);
+            block.set(this, entry);
         }
-        return scratch.block.content;
+        return block.content;
     }
 
     private void setEntry(int page, long entry, int checksum, long position) {

@@ -5,9 +5,12 @@ import io.kerf.delta.page.Pages;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,8 +21,10 @@ public final class Scratch implements AutoCloseable {
     public static final int BATCH_PAGES = 32;
 
     private static final int RECENT_PAGES = 8;
-    private static final BlockingQueue<Scratch> IDLE =
-            new ArrayBlockingQueue<>(Runtime.getRuntime().availableProcessors() + 1);
+    private static final int RECENT_BLOCKS = 6;
+    private static final int TASKS_PER_CORE = 16;
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
+    private static final BlockingQueue<Scratch> IDLE = new ArrayBlockingQueue<>(CORES + 2);
 
     final PageCodec codec = new PageCodec();
     final byte[] encoded = new byte[PageCodec.BUFFER_BYTES];
@@ -28,10 +33,12 @@ public final class Scratch implements AutoCloseable {
     final byte[][] references = new byte[2][Pages.SIZE];
 
     final byte[] gathered = new byte[PageCodec.BLOCK_PAGES * Pages.SIZE];
-    final Recent block = new Recent(PageCodec.BLOCK_PAGES);
 
     private final Recent[] recent =
             Stream.generate(() -> new Recent(1)).limit(2 * RECENT_PAGES).toArray(Recent[]::new);
+    private final Deque<Recent> blocks = Stream.generate(() -> new Recent(PageCodec.BLOCK_PAGES))
+            .limit(RECENT_BLOCKS)
+            .collect(Collectors.toCollection(ArrayDeque::new));
     private final Arena arena = Arena.ofShared();
     private final MemorySegment batch = arena.allocate((long) BATCH_PAGES * Pages.SIZE, Pages.SIZE);
 
@@ -75,13 +82,16 @@ public final class Scratch implements AutoCloseable {
     /** Covers {@code count} items in batches, on all cores. Returns or fails only once no batch is running. */
     public static void inParallel(int count, Task task) throws IOException {
         var failure = new AtomicReference<@Nullable Exception>();
-        IntStream.range(0, Math.ceilDiv(count, BATCH_PAGES)).parallel().forEach(batch -> {
-            if (failure.get() == null) {
-                try (Scratch scratch = borrow()) {
-                    task.run(batch * BATCH_PAGES, Math.min(count, (batch + 1) * BATCH_PAGES), scratch);
-                } catch (IOException | RuntimeException e) {
-                    failure.compareAndSet(null, e);
+        // Long stretches keep what was just decoded at hand; many of them keep the cores equally busy.
+        int stretch = BATCH_PAGES * Math.max(1, count / (BATCH_PAGES * TASKS_PER_CORE * CORES));
+        IntStream.range(0, Math.ceilDiv(count, stretch)).parallel().forEach(index -> {
+            int end = Math.min(count, (index + 1) * stretch);
+            try (Scratch scratch = borrow()) {
+                for (int from = index * stretch; from < end && failure.get() == null; from += BATCH_PAGES) {
+                    task.run(from, Math.min(end, from + BATCH_PAGES), scratch);
                 }
+            } catch (IOException | RuntimeException e) {
+                failure.compareAndSet(null, e);
             }
         });
         switch (failure.get()) {
@@ -101,9 +111,20 @@ public final class Scratch implements AutoCloseable {
         return recent[page % RECENT_PAGES + (standsAlone ? 0 : RECENT_PAGES)];
     }
 
+    /** The place that holds a block, or else the one that was used longest ago. */
+    Recent block(PageSet set, long key) {
+        Recent found = blocks.getLast();
+        for (Recent each : blocks) {
+            found = each.holds(set, key) ? each : found;
+        }
+        blocks.remove(found);
+        blocks.addFirst(found);
+        return found;
+    }
+
     @Override
     public void close() {
-        block.clear();
+        blocks.forEach(Recent::clear);
         for (Recent each : recent) {
             each.clear();
         }
