@@ -139,7 +139,7 @@ public final class ObjectTable {
                         AND NOT EXISTS (SELECT 1 FROM packs p WHERE p.num = o.pack AND p.state = ?)""", PackTable.STORED);
     }
 
-    private static Row row(ResultSet row) throws SQLException {
+    static Row row(ResultSet row) throws SQLException {
         String pack = row.getString(3);
         Place place = pack == null ? null : new Place(pack, row.getInt(4), row.getInt(5));
         return new Row(row.getLong(1), ObjectId.fromBytes(row.getBytes(2)), place);

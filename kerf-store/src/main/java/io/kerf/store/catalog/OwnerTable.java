@@ -98,17 +98,7 @@ public final class OwnerTable {
                 SELECT o.num, o.id, p.name, o.start, o.length
                 FROM owners w JOIN objects o ON o.num = w.object LEFT JOIN packs p ON p.num = o.pack
                 WHERE w.object > ? AND w.owner = ? ORDER BY w.object LIMIT ?""";
-        return sql.list(
-                query,
-                row -> new ObjectTable.Row(
-                        row.getLong(1),
-                        ObjectId.fromBytes(row.getBytes(2)),
-                        row.getString(3) == null
-                                ? null
-                                : new ObjectTable.Place(row.getString(3), row.getInt(4), row.getInt(5))),
-                number,
-                owner,
-                limit);
+        return sql.list(query, ObjectTable::row, number, owner, limit);
     }
 
     public void addRoot(long owner, long object) throws IOException {

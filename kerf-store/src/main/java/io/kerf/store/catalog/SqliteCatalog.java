@@ -3,10 +3,13 @@ package io.kerf.store.catalog;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +29,7 @@ public final class SqliteCatalog implements Catalog {
     private final Locks locks;
     private final ReentrantLock turn = new ReentrantLock(true);
     private @Nullable Sql sql;
+    private @Nullable Object fileKey;
     private long lastWriteEnded = System.nanoTime();
     private long writingSinceLastPause;
 
@@ -111,6 +115,7 @@ public final class SqliteCatalog implements Catalog {
     }
 
     private <T> T transaction(String begin, Work<T> work) throws IOException {
+        closeIfReplaced();
         Sql open = connection();
         open.update(begin);
         try {
@@ -124,6 +129,22 @@ public final class SqliteCatalog implements Catalog {
                 failure.addSuppressed(alreadyRolledBack);
             }
             throw failure;
+        }
+    }
+
+    /** A server outlives a repair, which may have put a new file in place of the one that is open. */
+    private void closeIfReplaced() throws IOException {
+        Object current;
+        try {
+            current = file == null
+                    ? null
+                    : Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+        } catch (NoSuchFileException gone) {
+            current = null;
+        }
+        if (!Objects.equals(current, fileKey)) {
+            close();
+            fileKey = current;
         }
     }
 

@@ -9,7 +9,7 @@ final class SqliteSchema {
 
     private static final String TABLES = """
             CREATE TABLE state (epoch INTEGER NOT NULL, repair INTEGER NOT NULL);
-            CREATE TABLE sessions (epoch INTEGER PRIMARY KEY, owner INTEGER NOT NULL DEFAULT 0);
+            CREATE TABLE sessions (epoch INTEGER PRIMARY KEY, owner INTEGER NOT NULL);
             CREATE TABLE packs (
               num INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE,
               size INTEGER NOT NULL, state INTEGER NOT NULL, epoch INTEGER NOT NULL);

@@ -38,16 +38,22 @@ public final class StateTable {
         }
     }
 
-    public long addSession() throws IOException {
+    public long addSession(long owner) throws IOException {
         sql.update("UPDATE state SET epoch = epoch + 1");
         long epoch = sql.number("SELECT epoch FROM state");
-        sql.update("INSERT INTO sessions (epoch) VALUES (?)", epoch);
+        sql.update("INSERT INTO sessions (epoch, owner) VALUES (?, ?)", epoch, owner);
         return epoch;
     }
 
     /** Oldest first. Some may have ended. */
     public List<Long> sessions() throws IOException {
         return sql.list("SELECT epoch FROM sessions ORDER BY epoch", row -> row.getLong(1));
+    }
+
+    /** The epoch of a user's oldest session, or the largest long. */
+    public long oldestSessionOf(long owner) throws IOException {
+        long oldest = sql.number("SELECT min(epoch) FROM sessions WHERE owner = ?", owner);
+        return oldest == 0 ? Long.MAX_VALUE : oldest;
     }
 
     public void removeSession(long epoch) throws IOException {

@@ -17,14 +17,14 @@ final class Lease implements Closeable {
         this.lock = lock;
     }
 
-    static Lease begin(Catalog catalog) throws IOException {
+    static Lease begin(Catalog catalog, long owner) throws IOException {
         List<Closeable> taken = new ArrayList<>();
         try {
             // Locking inside the transaction means that no prune sees the epoch without its lock.
             return catalog.write(tables -> {
                 tables.state().requireWritable();
                 oldestAlive(tables, catalog.locks());
-                long epoch = tables.state().addSession();
+                long epoch = tables.state().addSession(owner);
                 Closeable lock = catalog.locks().tryLock(epoch);
                 if (lock == null) {
                     throw new IOException("a repair is running; try again when it has finished");

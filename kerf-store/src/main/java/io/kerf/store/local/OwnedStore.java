@@ -3,6 +3,10 @@ package io.kerf.store.local;
 import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
+import io.kerf.store.Store.CheckReport;
+import io.kerf.store.Store.Progress;
+import io.kerf.store.Store.PruneReport;
+import io.kerf.store.Store.RepairReport;
 import io.kerf.store.blob.Names;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
@@ -40,7 +44,7 @@ final class OwnedStore implements Store {
 
     @Override
     public Session begin() throws IOException {
-        return new WriteSession(store, owner, Lease.begin(store.catalog));
+        return new WriteSession(store, owner, Lease.begin(store.catalog, owner));
     }
 
     @Override

@@ -18,6 +18,8 @@ import java.util.Set;
  * it, so backups and other users can write between any two.
  */
 final class Pruner {
+    static final String BACKUP_RUNNING = "A backup is running; what it may need was kept.";
+
     /** Epochs start at 1, which leaves this lock free. */
     private static final long PRUNE_LOCK = 0;
 
@@ -29,6 +31,10 @@ final class Pruner {
     private final Progress progress;
     private final List<String> notes = new ArrayList<>();
     private long horizon;
+
+    /** Only a user's own backups rely on their ownerships, so only those hold them back. */
+    private long ownHorizon;
+
     private boolean releaseUnclaimed;
     private long objectsDeleted;
     private int range = 256;
@@ -48,7 +54,7 @@ final class Pruner {
                 throw new DamagedException("the catalog is damaged, so nothing was deleted; run 'kerf repair'");
             }
             store.blobs.reserve(0);
-            try (Lease lease = Lease.begin(store.catalog)) {
+            try (Lease lease = Lease.begin(store.catalog, owner)) {
                 return prune(lease);
             } finally {
                 store.restoreReserve();
@@ -60,11 +66,12 @@ final class Pruner {
         store.catalog.change(tables -> {
             reconcileRoots(tables);
             horizon = Math.min(lease.epoch(), Lease.oldestAlive(tables, store.catalog.locks()));
+            ownHorizon = Math.min(lease.epoch(), tables.state().oldestSessionOf(owner));
             releaseUnclaimed = tables.owners().damagedRoots().isEmpty();
             tables.packs().doomAbandoned(horizon);
         });
-        if (horizon < lease.epoch()) {
-            notes.add("A backup is running; what it may need was kept.");
+        if (ownHorizon < lease.epoch()) {
+            notes.add(BACKUP_RUNNING);
         }
         var repacker = new Repacker(store, lease, notes, progress);
         repacker.deleteDoomed();
@@ -130,7 +137,7 @@ final class Pruner {
         long deleted = 0;
         for (long before = -1; before < released + deleted; ) {
             before = released + deleted;
-            released += tables.owners().releaseUnneeded(owner, horizon, first, last);
+            released += tables.owners().releaseUnneeded(owner, ownHorizon, first, last);
             if (releaseUnclaimed) {
                 released += tables.owners().releaseUnneeded(OwnerTable.UNCLAIMED, horizon, first, last);
             }

@@ -165,6 +165,8 @@ final class Repairer {
             // What hung below a lost object has no parent now, and will matter again if that object turns up.
             tables.owners().holdUnclaimed();
         }
+        store.records().reconcile(tables.records());
+        tables.usage().discardAll();
         tables.state().setCondition(Condition.READY);
     }
 }

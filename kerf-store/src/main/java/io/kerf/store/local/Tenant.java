@@ -30,7 +30,7 @@ public final class Tenant {
     }
 
     public TenantSession begin() throws IOException {
-        return new TenantSession(store, owner, Lease.begin(store.catalog));
+        return new TenantSession(store, owner, Lease.begin(store.catalog, owner));
     }
 
     /** The length of each object, or 0 if it is not this user's. */
@@ -69,10 +69,11 @@ public final class Tenant {
 
     /** Reports what the user has ceased to own, whether or not others keep it on the disk. */
     public PruneReport prune() throws IOException {
-        var pruner = new Pruner(store, owner, Progress.NONE);
+
         OwnerTable.Holdings before = holdings();
+        List<String> notes;
         try {
-            pruner.run();
+            notes = new Pruner(store, owner, Progress.NONE).run().notes();
         } finally {
             store.catalog.change(tables -> tables.usage().discard(owner));
         }
@@ -82,7 +83,7 @@ public final class Tenant {
                 Math.max(0, before.bytes() - after.bytes()),
                 after.bytes(),
                 0,
-                List.of());
+                notes.stream().filter(Pruner.BACKUP_RUNNING::equals).toList());
     }
 
     /** A repair stops everyone's backups, so it runs only for a user who has damage that none has dealt with. */

@@ -46,7 +46,7 @@ public final class TenantSession implements Closeable {
 
     /** As {@link Store.Session#put}, but stores nothing if that would take the user beyond the quota. */
     public long put(List<StoredObject> objects, long quota) throws IOException {
-        return new WriteSession(store, owner, lease).put(objects);
+        return new WriteSession(store, owner, lease).put(objects, (tables, bytes) -> charge(tables, bytes, quota));
     }
 
     /**

@@ -26,6 +26,11 @@ final class WriteSession implements Store.Session {
     private static final int MAX_PUT_BYTES = StoreConfig.MAX_PACK_SIZE + 2 * StoredObject.MAX_BYTES;
     private static final int ATTEMPTS = 3;
 
+    /** Hears, inside a put's transaction, how many bytes the user has come to own. By throwing, it undoes the put. */
+    interface Meter {
+        void charge(Tables tables, long bytes) throws IOException;
+    }
+
     private final PackStore store;
     private final long owner;
     private final Lease lease;
@@ -53,6 +58,10 @@ final class WriteSession implements Store.Session {
 
     @Override
     public long put(List<StoredObject> objects) throws IOException {
+        return put(objects, (_, _) -> {});
+    }
+
+    long put(List<StoredObject> objects, Meter meter) throws IOException {
         if (objects.stream()
                         .mapToLong(object -> object.length() + Pack.RECORD_HEADER_BYTES)
                         .sum()
@@ -61,7 +70,7 @@ final class WriteSession implements Store.Session {
         }
         for (int attempt = 1; ; attempt++) {
             try {
-                return new Put(objects).run();
+                return new Put(objects, meter).run();
             } catch (CopyVanishedException raced) {
                 if (attempt == ATTEMPTS) {
                     throw new MissingObjectsException("prunes kept removing objects while they were stored");
@@ -104,8 +113,11 @@ final class WriteSession implements Store.Session {
         private final Map<ObjectId, StoredObject> objects = new LinkedHashMap<>();
         private final Map<ObjectId, Place> badCopies = new HashMap<>();
         private final Map<ObjectId, Integer> starts = new HashMap<>();
+        private final Meter meter;
+        private long grantedBytes;
 
-        Put(List<StoredObject> given) {
+        Put(List<StoredObject> given, Meter meter) {
+            this.meter = meter;
             given.forEach(object -> objects.put(object.id(), object));
         }
 
@@ -144,6 +156,7 @@ final class WriteSession implements Store.Session {
 
         private long register(Tables tables, long pack) throws IOException {
             long newBytes = 0;
+            grantedBytes = 0;
             for (StoredObject object : objects.values()) {
                 var children = new ArrayList<Long>();
                 for (ObjectId reference : object.references()) {
@@ -156,6 +169,7 @@ final class WriteSession implements Store.Session {
                 newBytes += isNew ? object.length() : 0;
             }
             tables.objects().spreadHealing();
+            meter.charge(tables, grantedBytes);
             return newBytes;
         }
 
@@ -164,7 +178,7 @@ final class WriteSession implements Store.Session {
             for (long child : children) {
                 tables.objects().addEdge(number, child);
             }
-            return tables.owners().grant(owner, number, lease.epoch());
+            return grant(tables, object, number);
         }
 
         private boolean share(Tables tables, StoredObject object, long pack, List<Long> children, ObjectTable.Row row)
@@ -179,8 +193,14 @@ final class WriteSession implements Store.Session {
                 tables.owners().grantBelow(row.number());
             }
             tables.objects().markWhole(row.number());
-            boolean granted = tables.owners().grant(owner, row.number(), lease.epoch());
+            boolean granted = grant(tables, object, row.number());
             return granted || heals;
+        }
+
+        private boolean grant(Tables tables, StoredObject object, long number) throws IOException {
+            boolean isNew = tables.owners().grant(owner, number, lease.epoch());
+            grantedBytes += isNew ? object.length() : 0;
+            return isNew;
         }
 
         private int startOf(StoredObject object) throws CopyVanishedException {
