@@ -38,6 +38,10 @@ final class StorageOptions {
     }
 
     private String chunkerOfDestination(Context context) throws IOException {
+        if (command.userObject() instanceof BackupCommand backup && backup.isPrivate) {
+            // Private data is shared with no one, so a server has no say in how it is cut.
+            return BackupSettings.DEFAULT_CHUNKER;
+        }
         if (!(command.userObject() instanceof CopyCommand copy)) {
             return ((RepositoryCommand) command.userObject()).location().chunker();
         }

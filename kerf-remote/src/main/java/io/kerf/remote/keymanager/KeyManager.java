@@ -66,11 +66,12 @@ public final class KeyManager implements Closeable {
                     + "which 'kerf user add NAME --key-manager' prints on the storage server");
         }
         Address server = settings.get(SERVER).orElseThrow();
+        KeyService.createSecretIfAbsent(folder, Files.exists(identityFile), warn);
         if (invite != null) {
             join(identityFile, server, invite);
         }
         Identity identity = Pem.read(identityFile, Identity::from);
-        PrivateFiles.createSecretIfAbsent(folder.resolve(KeyService.SECRET_FILE));
+
         Secret secret = PrivateFiles.readSecret(folder.resolve(KeyService.SECRET_FILE));
 
         var storage =

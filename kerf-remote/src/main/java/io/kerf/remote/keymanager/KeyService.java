@@ -15,14 +15,18 @@ import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.rpc.Route;
 import io.kerf.remote.settings.Settings;
+import io.kerf.remote.trust.PrivateFiles;
 import io.kerf.remote.trust.Subject;
 import io.kerf.text.Failures;
 import io.prometheus.metrics.core.metrics.Counter;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 
 /** Answers key requests. Each domain and each mode has a function of its own, all from one secret. */
 public final class KeyService {
@@ -44,6 +48,16 @@ public final class KeyService {
         this.perSecond = settings.get(KeySettings.KEYS_PER_SECOND);
         this.burst = settings.get(KeySettings.KEY_BURST);
         this.served = metrics.counter("kerf_keys_total", "Keys served.", "mode");
+    }
+
+    /** {@code hasRun} says that keys may have been served under a secret that is now gone. */
+    public static void createSecretIfAbsent(Path folder, boolean hasRun, Consumer<String> warn) throws IOException {
+        Path file = folder.resolve(SECRET_FILE);
+        if (hasRun && Files.notExists(file)) {
+            warn.accept(file + " is missing, so a new one is made. All data still restores, but new data will not"
+                    + " deduplicate against what other users stored before.");
+        }
+        PrivateFiles.createSecretIfAbsent(file);
     }
 
     public List<Route<?, ?>> routes() {

@@ -94,7 +94,7 @@ public final class AccountCalls {
         return new Terms(
                 in.text(),
                 positive(in, StoreConfig.MAX_PACK_SIZE),
-                in.text(),
+                SharedChunker.checked(in.text()),
                 positive(in, Integer.MAX_VALUE),
                 positive(in, StoreCalls.MAX_BATCH),
                 positive(in, KeyCalls.MAX_BATCH),

@@ -75,7 +75,7 @@ public final class ServerFolder implements Closeable {
                 throw new IOException("the server's store is missing from " + path.resolve(STORE) + "; put it back");
             }
             if (settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
-                PrivateFiles.createSecretIfAbsent(path.resolve(KeyService.SECRET_FILE));
+                KeyService.createSecretIfAbsent(path, isKnown, warn);
             }
             if (!isKnown) {
                 PrivateFiles.createSecretIfAbsent(path.resolve(SECRET));

@@ -5,6 +5,7 @@ import io.kerf.cdc.Chunker;
 import io.kerf.keys.EpochState;
 import io.kerf.remote.endpoint.Endpoint;
 import io.kerf.remote.keymanager.KeySettings;
+import io.kerf.remote.protocol.SharedChunker;
 import io.kerf.remote.protocol.StoreCalls;
 import io.kerf.remote.rpc.Address;
 import io.kerf.remote.rpc.Limits;
@@ -45,13 +46,13 @@ public final class ServerSettings {
             "chunker",
             BackupSettings.DEFAULT_CHUNKER,
             "How clients cut files, with the chunk sizes in bytes. Only data that is cut alike deduplicates.",
-            spec -> new BackupSettings(spec, 0, false, false, false, null).chunker());
+            SharedChunker::checked);
     static final Setting<Long> PACK_SIZE =
             Setting.size("pack_size", "8MiB", "4KiB", "64MiB", "The size of a pack, and of a client's uploads.");
     static final Setting<Integer> OBJECT_BATCH = Setting.number(
             "object_batch", 4096, 1, StoreCalls.MAX_BATCH, "The most objects, IDs or proofs in one request.");
     static final Setting<Long> MAX_MESSAGE = Setting.size(
-            "max_message", "24MiB", "1MiB", "80MiB", "The longest request. It must hold a pack and a chunk.");
+            "max_message", "24MiB", "2MiB", "80MiB", "The longest request. It must hold a pack and a chunk.");
     static final Setting<Long> TRANSFER_MEMORY = Setting.size(
             "transfer_memory",
             "256MiB",

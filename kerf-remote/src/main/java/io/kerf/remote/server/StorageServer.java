@@ -67,8 +67,8 @@ public final class StorageServer implements Closeable {
     /** Whatever is cut short here is as safe as after a crash, and its client repeats it. */
     @Override
     public void close() throws IOException {
-        try (folder;
-                timer) {
+        try (folder) {
+            timer.close();
             endpoint.close();
             sessions.endAll();
         }
