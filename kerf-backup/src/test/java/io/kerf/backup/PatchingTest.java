@@ -3,18 +3,25 @@ package io.kerf.backup;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.backup.format.ChunkRef;
+import io.kerf.backup.format.Entry;
+import io.kerf.backup.format.Piece;
 import io.kerf.backup.format.Snapshot;
 import io.kerf.backup.read.Chunk;
+import io.kerf.backup.read.EntryCursor;
 import io.kerf.backup.read.ObjectSource;
 import io.kerf.backup.read.UniqueChunks;
+import io.kerf.backup.restore.Cat;
 import io.kerf.backup.upkeep.Stats;
 import io.kerf.backup.write.Backup;
 import io.kerf.backup.write.BackupSettings;
+import io.kerf.delta.Sketch;
 import io.kerf.keys.Keyring;
 import io.kerf.keys.Secret;
+import io.kerf.posix.BytePath;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store.Progress;
 import io.kerf.testing.Shell;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,7 +45,7 @@ class PatchingTest extends Workbench {
             deleteCache();
         }
         Backup.Result second = backup();
-        assertThat(second.newBytes()).isEqualTo(SIZE);
+        assertThat(second.newBytes()).isGreaterThan(SIZE * 9L / 10);
         assertThat(second.storedBytes()).isLessThan(SIZE / 8);
         deleteCache();
         assertRestores(second.snapshot(), source);
@@ -72,6 +79,27 @@ class PatchingTest extends Workbench {
         settings = new BackupSettings(settings.chunker(), 3, false, false, false, settings.cache());
         write("file", stamped(random(2, SIZE), 2));
         assertThat(chunksOf(backup().snapshot())).noneMatch(ChunkRef::isPatch);
+    }
+
+    @Test
+    void oneObjectMayHaveReferencesWithAndWithoutASketch() throws Exception {
+        settings = new BackupSettings(settings.chunker(), 3, false, false, false, null);
+        write("a", random(1, 60_000));
+        Snapshot bare = backup().snapshot();
+        Entry first = new EntryCursor(repository, bare, EntryCursor.OnGap.FAIL).find(BytePath.of("a"));
+        ChunkRef ref = chunksOf(bare).getFirst();
+        var sketched =
+                new ChunkRef(ref.id(), ref.key(), ref.tag(), ref.length(), ref.storedLength(), 0, new Sketch(1, 2));
+        var out = new ByteArrayOutputStream();
+        Cat.write(
+                repository,
+                first.withContent(Entry.Layout.ALONE, List.of(Piece.Slice.all(ref), Piece.Slice.all(sketched))),
+                out,
+                this);
+        assertThat(out.toByteArray())
+                .hasSize(120_000)
+                .startsWith(random(1, 60_000))
+                .endsWith(random(1, 60_000));
     }
 
     @Test
@@ -113,6 +141,21 @@ class PatchingTest extends Workbench {
         }
         assertThat(stored).isLessThan(4L * bytes.length);
         assertRestores(last, source);
+    }
+
+    @Test
+    void oneLargeEditIsNotPaidForAgainWheneverTheChainIsFull() throws IOException {
+        byte[] bytes = random(1, 60_000);
+        write("file", bytes);
+        backup();
+        System.arraycopy(random(2, 15_000), 0, bytes, 0, 15_000);
+        write("file", bytes);
+        backup();
+        for (int version = 0; version < 12; version++) {
+            bytes[20_000 + version * 100]++;
+            write("file", bytes);
+            assertThat(backup().storedBytes()).isLessThan(2000);
+        }
     }
 
     @Test

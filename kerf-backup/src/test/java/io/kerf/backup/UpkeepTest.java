@@ -70,7 +70,7 @@ class UpkeepTest extends Workbench {
                 throw new IOException("interrupted");
             }
         };
-        assertThatThrownBy(() -> backup(new StreamSource(BytePath.of("file"), failing, 0, 0, this)))
+        assertThatThrownBy(() -> backup(new StreamSource(BytePath.of("file"), List.of(), failing, 0, 0, this)))
                 .hasMessage("interrupted");
         assertThat(repository.store().snapshots()).isEmpty();
         long finished = repository.store().usedBytes();

@@ -12,6 +12,7 @@ import io.kerf.backup.write.Backup;
 import io.kerf.backup.write.BackupSettings;
 import io.kerf.backup.write.Source;
 import io.kerf.keys.Keyring;
+import io.kerf.keys.Secret;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileSystem;
 import io.kerf.store.local.FolderRepository;
@@ -36,7 +37,8 @@ import org.junit.jupiter.api.io.TempDir;
 abstract class Workbench implements Listener {
     final List<String> notes = new CopyOnWriteArrayList<>();
     final List<String> problems = new CopyOnWriteArrayList<>();
-    final Keyring keyring = Keyring.generate();
+    /** Fixed, since the keys decide where chunks end. */
+    final Keyring keyring = new Keyring(Secret.of(random(1, 32)), Secret.of(random(2, 32)), Secret.of(random(3, 32)));
 
     @TempDir
     Path top;

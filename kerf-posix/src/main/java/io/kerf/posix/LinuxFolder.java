@@ -2,7 +2,6 @@ package io.kerf.posix;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 
 final class LinuxFolder extends LinuxNode implements Folder {
@@ -43,8 +42,8 @@ final class LinuxFolder extends LinuxNode implements Folder {
                 }
             }
         }
-        Collections.sort(names);
-        return names;
+        // A name that is removed and made again during the listing can come twice.
+        return names.stream().sorted().distinct().toList();
     }
 
     @Override

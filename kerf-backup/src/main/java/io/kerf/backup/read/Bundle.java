@@ -31,7 +31,7 @@ final class Bundle {
 
     LazyChunk add(ChunkRef ref) {
         LazyChunk chunk = chunks.get(ref.id());
-        if (chunk == null || !chunk.ref.equals(ref)) {
+        if (chunk == null || !chunk.isFor(ref)) {
             chunk = new LazyChunk(ref);
             LazyChunk replaced = chunks.put(ref.id(), chunk);
             if (replaced != null) {
@@ -95,12 +95,17 @@ final class Bundle {
 
     /** A chunk on its way. Thread-safe. */
     static final class LazyChunk {
-        final ChunkRef ref;
+        private final ChunkRef ref;
         private final CompletableFuture<Map<ObjectId, Fetched>> chain = new CompletableFuture<>();
         private byte @Nullable [] data;
 
         private LazyChunk(ChunkRef ref) {
             this.ref = ref;
+        }
+
+        /** Two references to one object may differ in their hints, such as the sketch. */
+        boolean isFor(ChunkRef other) {
+            return ref.id().equals(other.id()) && ref.key().equals(other.key()) && ref.length() == other.length();
         }
 
         synchronized byte[] data() throws IOException {

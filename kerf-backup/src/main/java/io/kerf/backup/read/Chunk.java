@@ -9,6 +9,8 @@ import io.kerf.keys.Secret;
 import io.kerf.store.ObjectId;
 import io.kerf.store.StoredObject;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param depth the number of patches in the chain
  * @param chainBytes the decoded bytes of the whole chain
- * @param root the chunk stored whole at the chain's start; null if that is this one
+ * @param base null if the chunk is stored whole
  */
 public record Chunk(
         ObjectId id,
@@ -25,7 +27,7 @@ public record Chunk(
         int storedLength,
         int depth,
         long chainBytes,
-        @Nullable Chunk root) {
+        @Nullable Chunk base) {
     public static Chunk read(ChunkRef ref, ObjectSource objects) throws IOException {
         Chunk chunk = read(ref.id(), ref.key(), objects, ChunkRef.MAX_DEPTH);
         require(chunk.data.length == ref.length(), "a chunk has the wrong length");
@@ -43,11 +45,18 @@ public record Chunk(
         require(patchesAllowed > 0, "a chain of patches is too long");
         Chunk base = read(object.references().getFirst(), baseKey, objects, patchesAllowed - 1);
         byte[] data = payload.decode(base.data);
-        return new Chunk(id, key, data, object.length(), base.depth + 1, base.chainBytes + data.length, base.start());
+        return new Chunk(id, key, data, object.length(), base.depth + 1, base.chainBytes + data.length, base);
     }
 
     /** The chunk stored whole at the chain's start, which may be this one. */
     public Chunk start() {
-        return root != null ? root : this;
+        return base != null ? base.start() : this;
+    }
+
+    /** The chain from its start up to this chunk. */
+    public List<Chunk> chain() {
+        List<Chunk> chain = base != null ? base.chain() : new ArrayList<>();
+        chain.add(this);
+        return chain;
     }
 }

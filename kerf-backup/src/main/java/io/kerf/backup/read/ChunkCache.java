@@ -31,9 +31,9 @@ public final class ChunkCache {
 
     private void keep(Chunk chunk) {
         synchronized (recent) {
-            bytes += recent.putIfAbsent(chunk.id(), chunk) == null ? chunk.data().length : 0;
+            bytes += recent.putIfAbsent(chunk.id(), chunk) == null ? chunk.chainBytes() : 0;
             while (bytes > CAPACITY_BYTES && recent.size() > 2) {
-                bytes -= recent.pollFirstEntry().getValue().data().length;
+                bytes -= recent.pollFirstEntry().getValue().chainBytes();
             }
         }
     }

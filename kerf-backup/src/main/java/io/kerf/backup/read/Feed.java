@@ -130,7 +130,7 @@ public final class Feed implements AutoCloseable {
 
     /** The small files of one chunk may have large files between them, and so fall into several bundles. */
     private Bundle.LazyChunk chunkOf(Piece.Slice slice, Bundle bundle) {
-        if (lastShared != null && lastShared.ref.equals(slice.chunk())) {
+        if (lastShared != null && lastShared.isFor(slice.chunk())) {
             return lastShared;
         }
         Bundle.LazyChunk chunk = bundle.add(slice.chunk());

@@ -9,6 +9,7 @@ import io.kerf.posix.OpenFile;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * that fails is removed, and one that it was to replace stays.
  */
 final class EntryJob {
+    private static final int WRITTEN_AT_ONCE = 256 << 10;
+
     /** What all the jobs of a restore share. */
     record Context(TargetTree tree, Restore.Settings settings, Outcome outcome) {}
 
@@ -124,13 +127,28 @@ final class EntryJob {
 
     private void createOrStandBy() throws IOException {
         try {
-            create(entry.path().name());
-        } catch (FileAlreadyExistsException taken) {
-            if (!context.settings.overwrite()) {
-                throw new IOException("it exists already; --overwrite replaces it", taken);
+            // An interrupted restore must not leave a half-written file under its real name.
+            if (entry.size() < WRITTEN_AT_ONCE) {
+                create(entry.path().name());
+                return;
             }
-            create(BytePath.of(
-                    ".kerf-" + Long.toHexString(ThreadLocalRandom.current().nextLong())));
+        } catch (FileAlreadyExistsException taken) {
+            // Whether it may be replaced is decided next.
+        }
+        requireReplaceable(entry.path().name());
+        create(BytePath.of(
+                ".kerf-" + Long.toHexString(ThreadLocalRandom.current().nextLong())));
+    }
+
+    private void requireReplaceable(BytePath name) throws IOException {
+        if (!context.settings.overwrite()) {
+            try {
+                folder.handle.entry(name).stat();
+            } catch (NoSuchFileException free) {
+                return;
+            }
+            throw new IOException(
+                    (name.equals(entry.path().name()) ? "it" : name) + " exists already; --overwrite replaces it");
         }
     }
 
@@ -200,6 +218,7 @@ final class EntryJob {
 
     private void place(BytePath name, BytePath wanted) throws IOException {
         if (!name.equals(wanted)) {
+            requireReplaceable(wanted);
             folder.handle.rename(name, wanted);
         }
     }

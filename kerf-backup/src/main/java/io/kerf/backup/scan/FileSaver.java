@@ -118,7 +118,12 @@ final class FileSaver {
     private ContentWriter readLarge(OpenFile file, Stat stat, @Nullable Entry earlier) throws IOException {
         ContentWriter content = writer.large(earlier);
         if (stat.size() == 0) {
-            content.append(new Stretch(file, 0, MAX_UNANNOUNCED));
+            var stretch = new Stretch(file, 0, MAX_UNANNOUNCED);
+            content.append(stretch);
+            if (stretch.position == MAX_UNANNOUNCED) {
+                throw new UnreadableException(
+                        new IOException("It claims to be empty and gives more than 64 MiB; save it with --stdin"));
+            }
         }
         for (long position = 0; position < stat.size(); ) {
             long from = position;

@@ -16,8 +16,14 @@ import java.io.InputStream;
 import java.time.Instant;
 import java.util.List;
 
-/** A stream, saved as one file that only the given owner may read. */
-public record StreamSource(BytePath name, Producer producer, int user, int group, Listener listener) implements Source {
+/**
+ * A stream, saved as one file that only the given owner may read.
+ *
+ * @param origin whatever else tells this series of streams from others of the same name
+ */
+public record StreamSource(
+        BytePath name, List<BytePath> origin, Producer producer, int user, int group, Listener listener)
+        implements Source {
     /** Where the bytes come from. */
     public interface Producer {
         InputStream start() throws IOException;
@@ -34,7 +40,7 @@ public record StreamSource(BytePath name, Producer producer, int user, int group
 
     @Override
     public Label.Subject subject() {
-        return Label.Subject.of(List.of(name), List.of());
+        return Label.Subject.of(List.of(name), origin);
     }
 
     @Override

@@ -109,7 +109,7 @@ final class Walker implements Closeable {
         } catch (IOException failure) {
             return filter.excluded().matches(path, absolute, true) ? null : new Failed(path, failure);
         }
-        if (isLeftOut(path, absolute, stat)) {
+        if (isOwnFolder(path, stat) || isExcluded(path, absolute, stat)) {
             return null;
         }
         var found = new Found(path, folder, name, stat, null);
@@ -134,7 +134,10 @@ final class Walker implements Closeable {
             }
             return new Failed(node.stored, failure);
         }
-        boolean isWanted = (node.isChosen || isListed) && !isLeftOut(node.stored, node.absolute, found.stat);
+        if (isOwnFolder(node.stored, found.stat)) {
+            return null;
+        }
+        boolean isWanted = (node.isChosen || isListed) && !isExcluded(node.stored, node.absolute, found.stat);
         if (!isWanted && node.children.isEmpty()) {
             return null;
         }
@@ -189,15 +192,20 @@ final class Walker implements Closeable {
         return filter.oneFileSystem() && stat.fileSystem() != fileSystemAbove;
     }
 
-    private boolean isLeftOut(BytePath path, BytePath absolute, Stat stat) {
-        boolean isFolder = stat.type() == FileType.FOLDER;
-        if (isFolder && filter.ownFolders().stream().anyMatch(stat::isSameFile)) {
+    /** Besides changing all the time, these hold files whose locks this process would lose by closing them. */
+    private boolean isOwnFolder(BytePath path, Stat stat) {
+        boolean isOwn =
+                stat.type() == FileType.FOLDER && filter.ownFolders().stream().anyMatch(stat::isSameFile);
+        if (isOwn) {
             listener.note((path.isEmpty() ? "." : path) + " is Kerf's own repository or cache, and was left out.");
-            return true;
         }
+        return isOwn;
+    }
+
+    private boolean isExcluded(BytePath path, BytePath absolute, Stat stat) {
         return !filter.excluded().isEmpty()
                 && !path.isEmpty()
-                && filter.excluded().matches(path, absolute, isFolder);
+                && filter.excluded().matches(path, absolute, stat.type() == FileType.FOLDER);
     }
 
     private static void close(@Nullable Folder folder) throws IOException {

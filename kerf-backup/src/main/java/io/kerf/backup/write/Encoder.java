@@ -25,6 +25,8 @@ final class Encoder {
     private static final int PATCH_OVERHEAD = 64;
 
     private static final int MAX_ATTEMPTS = 2;
+    /** A patch this many times smaller than a whole chunk is not worth improving. */
+    private static final int NEGLIGIBLE = 32;
 
     private record Patch(Payload payload, Chunk base) {
         long cost() {
@@ -88,18 +90,33 @@ final class Encoder {
         }
     }
 
-    /** Against the similar chunk, or the start of its chain if that is too long; null if even that costs too much to read. */
+    /** Against the similar chunk, or an earlier link of its chain if that is too long; null if none is cheap enough to read. */
     private @Nullable Patch patch(byte[] data, Chunk similar) {
-        long budget = (long) MAX_AMPLIFICATION * Math.max(data.length, MIN_COUNTED_LENGTH) - data.length;
-        for (Chunk base : List.of(similar, similar.start())) {
-            if (base.depth() < ChunkRef.MAX_DEPTH && base.chainBytes() <= budget) {
-                return new Patch(
-                        Payload.patch(
-                                data, base.data(), base.key(), pass.settings().compression()),
-                        base);
-            }
+        if (mayBeBase(similar, data)) {
+            return patchAgainst(similar, data);
         }
-        return null;
+        Patch best = null;
+        for (Chunk base : similar.chain()) {
+            if (!mayBeBase(base, data)
+                    || (best != null && best.cost() < base.start().storedLength() / NEGLIGIBLE)) {
+                break;
+            }
+            // A later link leaves less room for the next versions, so it has to save a lot.
+            Patch patch = patchAgainst(base, data);
+            best = best == null || patch.cost() < best.cost() / 4 ? patch : best;
+        }
+        return best;
+    }
+
+    private static boolean mayBeBase(Chunk base, byte[] data) {
+        return base.depth() < ChunkRef.MAX_DEPTH
+                && base.chainBytes() + data.length
+                        <= (long) MAX_AMPLIFICATION * Math.max(data.length, MIN_COUNTED_LENGTH);
+    }
+
+    private Patch patchAgainst(Chunk base, byte[] data) {
+        return new Patch(
+                Payload.patch(data, base.data(), base.key(), pass.settings().compression()), base);
     }
 
     /** The chain's start shows how well such data compresses; a patch far below that needs no trial. */

@@ -86,7 +86,10 @@ final class User {
         for (Snapshot snapshot : snapshots.readable()) {
             assertRestores(repository, snapshot);
         }
-        assertThat(repository.store().check(1, Progress.NONE).problems()).isEmpty();
+        // A forget that was cut short may have taken the marker of its snapshot.
+        assertThat(repository.store().check(1, Progress.NONE).problems())
+                .allMatch(problem -> problem.contains("has no marker")
+                        && acknowledged.stream().noneMatch(id -> problem.contains(id.brief())));
     }
 
     private void assertRestores(Repository repository, Snapshot snapshot) throws IOException {

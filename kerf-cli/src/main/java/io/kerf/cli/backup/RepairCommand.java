@@ -41,12 +41,13 @@ final class RepairCommand extends ReportingCommand {
         }
         if (!report.damagedSnapshots().isEmpty()) {
             context()
-                    .note("Data is still lost from "
-                            + Counts.of(report.damagedSnapshots().size(), "snapshot") + " ("
-                            + report.damagedSnapshots().stream()
-                                    .map(ObjectId::brief)
-                                    .collect(Collectors.joining(", "))
-                            + "). 'kerf check' names the files, and a backup of the same data heals them.");
+                    .note(
+                            "Data is still lost from "
+                                    + Counts.of(report.damagedSnapshots().size(), "snapshot") + " ("
+                                    + report.damagedSnapshots().stream()
+                                            .map(ObjectId::brief)
+                                            .collect(Collectors.joining(", "))
+                                    + "). 'kerf check' names the files, and a backup of the same data heals them, unless what is lost is an older version that they are patches of.");
         }
         return Kerf.DONE;
     }

@@ -120,13 +120,17 @@ final class SourceOptions {
         StreamSource.Producer producer = stdin
                 ? context::in
                 : new CommandProducer(paths.isEmpty() ? List.of("sh", "-c", words.getFirst()) : words, context);
+        // Two commands are two series to forget, unless the user gives both one name.
+        List<BytePath> origin = stdin || streamName != null ? List.of() : List.of(BytePath.of(String.join(" ", words)));
         var checked = new StreamSource(
                 BytePath.of(Objects.requireNonNullElse(streamName, "stdin")),
+                origin,
                 producer,
                 Machine.userId(),
                 Machine.groupId(),
                 Listener.SILENT);
-        return (_, listener) -> new StreamSource(checked.name(), producer, checked.user(), checked.group(), listener);
+        return (_, listener) ->
+                new StreamSource(checked.name(), origin, producer, checked.user(), checked.group(), listener);
     }
 
     /** Spaces around a line belong to the path only if a file of exactly that name exists. */

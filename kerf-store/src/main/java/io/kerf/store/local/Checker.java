@@ -60,7 +60,13 @@ final class Checker {
         if (tables.objects().inconsistencies() > 0) {
             problems.add("the catalog contradicts itself");
         }
-        for (Root marker : store.markers.list()) {
+        Set<Root> markers = store.markers.list();
+        for (ObjectId root : tables.owners().rootsOf(owner)) {
+            if (!markers.contains(new Root(owner, root))) {
+                problems.add("snapshot " + root.brief() + " has no marker, so only the catalog knows of it");
+            }
+        }
+        for (Root marker : markers) {
             if (marker.owner() == owner
                     && tables.objects().findOwned(owner, marker.id()).isEmpty()) {
                 problems.add("the catalog lacks snapshot " + marker.id().brief());

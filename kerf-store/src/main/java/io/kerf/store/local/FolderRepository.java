@@ -1,5 +1,7 @@
 package io.kerf.store.local;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.kerf.store.DamagedException;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.blob.FolderBlobStore;
@@ -29,9 +31,24 @@ public final class FolderRepository {
         this.blobs = new FolderBlobStore(new LocalDisk(folder));
     }
 
-    /** False only if it is certain that there is none. A repository that has lost its config still exists. */
+    /**
+     * False only if it is certain that there is none. A repository whose config is lost or damaged still exists, and
+     * another program's folder with a file called config is none.
+     */
     public boolean exists() {
-        return !Files.isRegularFile(folder) && (!Files.notExists(folder.resolve(StoreConfig.BLOB)) || hasData());
+        Path config = folder.resolve(StoreConfig.BLOB);
+        if (hasData()) {
+            return true;
+        }
+        if (Files.isRegularFile(folder) || Files.notExists(config)) {
+            return false;
+        }
+        try {
+            return new String(blobs.read(StoreConfig.BLOB, 0, 4096), ISO_8859_1).contains("kerf-format")
+                    || Files.exists(folder.resolve("catalog.db"));
+        } catch (IOException unreadable) {
+            return !Files.isDirectory(config);
+        }
     }
 
     public PackStore open() throws IOException {
@@ -50,6 +67,9 @@ public final class FolderRepository {
         try {
             return open();
         } catch (DamagedException badConfig) {
+            if (Files.exists(folder.resolve(StoreConfig.BLOB))) {
+                blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
+            }
             int parity = Files.isDirectory(folder.resolve("parity")) ? 5 : 0;
             blobs.put(
                     StoreConfig.BLOB,

@@ -1,5 +1,7 @@
 package io.kerf.store.local;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.kerf.store.ObjectId;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.catalog.OwnerTable.Root;
@@ -10,7 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The empty blobs that name each snapshot's owner and root, so that the catalog can be rebuilt. They change only
+ * The blobs that name each snapshot's owner and root, so that the catalog can be rebuilt. They change only
  * inside a catalog transaction, which keeps commit, forget and prune from crossing.
  */
 final class Markers {
@@ -24,7 +26,8 @@ final class Markers {
     }
 
     void put(Root root) throws IOException {
-        blobs.put(blobOf(root), new byte[0]);
+        // Only the name counts, but some copying tools skip empty files.
+        blobs.put(blobOf(root), (root.id() + "\n").getBytes(US_ASCII));
     }
 
     void delete(Root root) throws IOException {

@@ -81,7 +81,10 @@ final class PackSurgeon {
                 any |= readRun(name, bytes, start);
             }
             if (!any) {
-                throw failure;
+                throw new IOException(
+                        "nothing of pack " + name + " can be read (" + failure.getMessage()
+                                + "); mend that, or move the file out of the repository, and repair again",
+                        failure);
             }
             return bytes;
         }

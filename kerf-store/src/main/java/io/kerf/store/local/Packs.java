@@ -8,6 +8,7 @@ import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
 import io.kerf.store.pack.Parity;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import java.util.Map;
@@ -110,11 +111,11 @@ final class Packs {
         blobs.delete(blobOf(name));
     }
 
-    /** Empty if there is none. */
+    /** Empty if there is none that can be read. */
     byte[] readParity(String name) throws IOException {
         try {
             return blobs.read(PARITY + name);
-        } catch (NoSuchFileException absent) {
+        } catch (FileSystemException absentOrUnreadable) {
             return new byte[0];
         }
     }

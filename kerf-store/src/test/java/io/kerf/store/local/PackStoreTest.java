@@ -122,6 +122,18 @@ class PackStoreTest {
     }
 
     @Test
+    void aLostMarkerIsReportedAndPutBack() throws IOException {
+        commit(one, leaf, root);
+        Files.delete(folder.resolve("snapshots/1/" + root.id()));
+        assertThat(one.check(0, Progress.NONE).problems())
+                .singleElement()
+                .asString()
+                .contains("no marker");
+        one.repair(Progress.NONE);
+        assertThat(one.check(0, Progress.NONE).problems()).isEmpty();
+    }
+
+    @Test
     void aNewerFormatIsRefusedByName() throws IOException {
         Files.writeString(folder.resolve("config"), "kerf-format=2\n");
         assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
