@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The benchmarks behind docs/performance/chunking.md. */
-@Command(name = "bench cdc", description = "Measures chunkers and rolling hashes beside their originals.")
+@Command(name = "bench chunking", description = "Measures chunkers and rolling hashes beside their originals.")
 public final class CdcBench implements Callable<Integer> {
     enum Part {
         CHUNKERS,
