@@ -127,6 +127,16 @@ public final class FoldableProcess implements AutoCloseable {
         }
     }
 
+    /** Whether the woken process has more private memory than this, counting the pages that it has not asked back. */
+    public synchronized boolean exceeds(long bytes) {
+        long room = bytes - Proc.privateBytes(process.pid());
+        PageSet stored = set;
+        if (pager == null || stored == null || memory == null || memory.isGone()) {
+            return room < 0;
+        }
+        return room < (long) stored.counts().total() * Pages.SIZE && room < pager.missingBytes();
+    }
+
     /** Why the process had to be killed, if it was. */
     public Optional<String> failure() {
         return Optional.ofNullable(failure.get());

@@ -54,6 +54,15 @@ final class MissingPages {
         return runs.isEmpty();
     }
 
+    /** The memory that the missing pages would take. Pages of zeros may never have taken any. */
+    long bytes(PageSet set) {
+        long pages = runs.values().stream()
+                .flatMapToInt(run -> IntStream.range(run.first, run.first + run.count))
+                .filter(page -> !set.isZero(page))
+                .count();
+        return pages * Pages.SIZE;
+    }
+
     /** The missing pages within a range. */
     List<Run> within(long start, long end) {
         return within(runs, start, end);

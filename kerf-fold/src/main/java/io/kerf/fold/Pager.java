@@ -72,11 +72,8 @@ final class Pager implements AutoCloseable {
         lock.lock();
         try {
             // Forked children read from the current set, so they must be complete before it is replaced.
-            while (!children.isEmpty()) {
-                if (cancelled.getAsBoolean() || ended.isDone()) {
-                    throw new IOException("a forked child is still receiving its memory");
-                }
-                progressed.awaitUninterruptibly();
+            if (!awaitChildren(cancelled)) {
+                throw new IOException("a forked child is still receiving its memory");
             }
             frozen = true;
             return main.missing().copy();
@@ -87,6 +84,15 @@ final class Pager implements AutoCloseable {
 
     void thaw() {
         locked(() -> frozen = false);
+    }
+
+    long missingBytes() {
+        lock.lock();
+        try {
+            return main.missing().bytes(main.set());
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** Starts over with every page of a new set missing. */
@@ -130,10 +136,20 @@ final class Pager implements AutoCloseable {
     /** Only for an address space that has ended: one that lived on would read zeros. */
     @Override
     public void close() throws IOException {
+        // A child that has escaped the kill must not be left with holes.
+        locked(() -> awaitChildren(() -> false));
         closing.raise();
         ended.join();
         spaces().forEach(space -> space.userfault().close());
         closing.close();
+    }
+
+    /** Waits, with the lock, until no child lacks pages, and returns whether it came to that. */
+    private boolean awaitChildren(BooleanSupplier cancelled) {
+        while (!children.isEmpty() && !cancelled.getAsBoolean() && !ended.isDone()) {
+            progressed.awaitUninterruptibly();
+        }
+        return children.isEmpty();
     }
 
     private void run() {

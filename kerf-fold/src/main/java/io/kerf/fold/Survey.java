@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The private pages of a stopped process that a fold can take, and the way to take them. */
 final class Survey {
-    private static final int MADV_DONTNEED = 4;
     private static final int MAP_FIXED = 0x10;
 
     private final List<Part> parts = new ArrayList<>();
@@ -76,6 +75,7 @@ final class Survey {
         var writeBacks = new ArrayList<WriteBack>();
         var kept = new ArrayList<Range>();
         var dropping = new ArrayList<Range>();
+        boolean canReplace = pager != null && injector.mapsLazily();
         for (Part part : parts) {
             Mapping mapping = part.mapping;
             if (mapping.isAnonymous()) {
@@ -92,7 +92,10 @@ final class Survey {
                 continue;
             }
             for (Range range : Range.covering(part.pages)) {
-                if (pager == null || !isLibraryData(mapping) || !makeAnonymous(range, mapping, injector, pager)) {
+                if (pager == null
+                        || !canReplace
+                        || !isLibraryData(mapping)
+                        || !makeAnonymous(range, mapping, injector, pager)) {
                     writeBacks.add(new WriteBack(range, false));
                     append(dropping, range);
                 }
@@ -100,7 +103,7 @@ final class Survey {
         }
         for (Range range : dropping) {
             // Where this fails the pages merely stay, and they equal what was stored.
-            injector.attempt(Syscall.MADVISE, range.start(), range.length(), MADV_DONTNEED);
+            injector.attempt(Syscall.MADVISE, range.start(), range.length(), MappedMemory.MADV_DONTNEED);
         }
         return new Released(writeBacks, kept);
     }

@@ -103,6 +103,14 @@ class AddressMapTest {
     }
 
     @Test
+    void singlePagesThatAreMovedWhileTheyAreFilledAreNotLost() throws IOException {
+        subject.ask("for i in range(1, 1200, 2): madvise(at + i * PAGE, 1, DONTNEED)\n0");
+        subject.ask("for _ in range(600): at = mremap(at, 1200, 1200, 3, allocate(1200))\n0");
+
+        assertHolds("all(holds(at + i * PAGE, 1, i) for i in range(0, 1200, 2))");
+    }
+
+    @Test
     void aProcessThatReplacesItsProgramCanBeFoldedAgain() throws Exception {
         assertThat(subject.ask("os.execv('/bin/sh', ['sh', '-c', 'echo ready; exec /bin/cat'])"))
                 .isEqualTo("ready");

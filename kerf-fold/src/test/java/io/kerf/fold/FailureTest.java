@@ -153,6 +153,50 @@ class FailureTest {
     }
 
     @Test
+    void aProcessIsFoldedOnlyWhileItsRingIsIdle() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            String ring = subject.ask("parameters = allocate(1)\nring = syscall(425, 1, parameters)\nring");
+            Needs.that(ring.matches("\\d+"), "needs io_uring");
+            // Submits one read of a pipe. The offsets are those of io_uring_params and io_uring_sqe.
+            assertThat(subject.ask("""
+                    import struct
+                    queue, entries = (syscall(9, 0, PAGE, 3, 1, ring, offset) for offset in (0, 0x10000000))
+                    buffer, (source, sink) = fill(allocate(1), 1), os.pipe()
+                    ctypes.memmove(entries, struct.pack("BBHiqQI", 22, 0, 0, source, -1, buffer, 5), 28)
+                    ctypes.c_uint.from_address(queue + ctypes.c_uint.from_address(parameters + 44).value).value = 1
+                    syscall(426, ring, 1, 0, 0, 0, 0)
+                    """)).isEqualTo("1");
+
+            assertThatThrownBy(subject::fold).hasMessageContaining("io_uring requests");
+
+            subject.ask("os.write(sink, b'hello'), syscall(426, ring, 0, 1, 1, 0, 0)");
+            subject.cycle();
+            assertThat(subject.ask("ctypes.string_at(buffer, 5)")).isEqualTo("b'hello'");
+        }
+    }
+
+    @Test
+    void aChildThatEscapesTheKillStillGetsAllItsMemory() throws Exception {
+        Needs.root();
+        Path verdict = folder.resolve("verdict");
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("""
+                    at, parent = fill(allocate(8000), 8000), os.getpid()
+                    def outlive():
+                        while os.getppid() == parent: time.sleep(0.01)
+                        time.sleep(0.2)
+                        os.symlink(str(holds(at, 8000)), "%s"); os._exit(0)
+                    0
+                    """.formatted(verdict));
+            subject.cycle();
+            subject.ask("child = os.fork() or outlive()\nos.setpgid(child, child)");
+        }
+
+        Subject.await(() -> Files.isSymbolicLink(verdict));
+        assertThat(Files.readSymbolicLink(verdict)).hasToString("True");
+    }
+
+    @Test
     void closingLeavesNoProcessAndNoDescriptor() throws Exception {
         try (var loadsClasses = Subject.python(Waking.ON_DEMAND)) {
             loadsClasses.ask("0");

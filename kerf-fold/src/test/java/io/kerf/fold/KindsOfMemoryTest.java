@@ -70,6 +70,28 @@ class KindsOfMemoryTest {
     }
 
     @Test
+    void aProcessThatLocksItsFutureMappingsKeepsItsLibrariesData() throws Exception {
+        Needs.root();
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            assertThat(subject.ask("libc.mlockall(2)")).isEqualTo("0");
+            subject.cycle();
+
+            assertThat(subject.ask("holds(fill(allocate(9), 9), 9)")).isEqualTo("True");
+        }
+    }
+
+    @Test
+    void aFewPagesInAVastReservationStayInPlace() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("at = fill(syscall(9, 0, 1 << 45, 3, 0x4022, -1, 0), 500)\n0");
+
+            assertThat(subject.fold().residentBytes()).isGreaterThanOrEqualTo(500 * 4096);
+            subject.memory.wake();
+            assertThat(subject.ask("holds(at, 500)")).isEqualTo("True");
+        }
+    }
+
+    @Test
     void swappedOutPagesAreFoldedToo() throws Exception {
         Needs.root();
         String swap = Files.write(folder.resolve("swap"), new byte[16 << 20]).toString();

@@ -89,8 +89,18 @@ public final class RuncLauncher implements Launcher {
                         pidFile.toString(),
                         name),
                 pidFile,
-                runc("delete", "--force", name));
+                runc("delete", "--force", name),
+                pid -> isInContainer(pid, name));
         return new Launched(process, OomCounter.of(process.pid())::hasKilled);
+    }
+
+    /** runc names a container's control group after it. */
+    private static boolean isInContainer(int pid, String name) {
+        try {
+            return Files.readString(Path.of("/proc/" + pid + "/cgroup")).contains(name);
+        } catch (IOException gone) {
+            return false;
+        }
     }
 
     private List<String> runc(String... arguments) {

@@ -10,6 +10,8 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiPredicate;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 
 /**
@@ -24,6 +26,7 @@ public final class GuardedProcess implements AutoCloseable {
     public static final int CHANNEL = 3;
 
     private static final int SIGKILL = 9;
+    private static final String PATH = "PATH=/usr/sbin:/usr/bin:/sbin:/bin";
     private static final int PATIENCE_MILLIS = (int) Duration.ofMinutes(1).toMillis();
 
     /** Descriptor 0 is the lifeline and 4 the vault. A trapped signal ends {@code read}, and so kills the process. */
@@ -43,6 +46,10 @@ public final class GuardedProcess implements AutoCloseable {
     private final Descriptor output;
     private final Descriptor channel;
     private final Descriptor.Pair vault;
+
+    /** The command that ends a detached process; empty for one in the guardian's process group. */
+    private final List<String> destroy;
+
     private final int guardian;
     private final int pid;
     private final Descriptor handle;
@@ -57,26 +64,31 @@ public final class GuardedProcess implements AutoCloseable {
         words.addAll(command);
         String launch = "(cd %s && exec %s) </dev/null 4>&- &\npid=$!"
                 .formatted(quote(directory.toAbsolutePath().toString()), quote(words));
-        return guard(launch, "kill -KILL 0");
+        Platform.require();
+        return new GuardedProcess(launch, List.of(), Proc::isChild);
     }
 
-    /** Runs a launcher that leaves a process behind and writes its ID to a file. {@code destroy} must end it. */
-    public static GuardedProcess startDetached(List<String> launcher, Path pidFile, List<String> destroy)
-            throws IOException {
+    /**
+     * Runs a launcher that leaves a process behind and writes its ID to a file. {@code destroy} must end it.
+     *
+     * @param isOurs tells the process from a stranger, to whom its ID may have passed if it ended at once
+     */
+    public static GuardedProcess startDetached(
+            List<String> launcher, Path pidFile, List<String> destroy, IntPredicate isOurs) throws IOException {
         String launch = "%s </dev/null 4>&- && read -r pid <%s".formatted(quote(launcher), quote(pidFile.toString()));
-        return guard("pid=\n" + launch, quote(destroy));
+        Platform.require();
+        return new GuardedProcess("pid=\n" + launch, destroy, (pid, _) -> isOurs.test(pid));
     }
 
     public static boolean runsAsRoot() {
         return Syscall.GETEUID.attempt() == 0;
     }
 
-    private static GuardedProcess guard(String launch, String destroy) throws IOException {
-        Platform.require();
-        return new GuardedProcess(GUARDIAN.formatted(launch, destroy));
-    }
-
-    private GuardedProcess(String script) throws IOException {
+    /** {@code isOurs} is given the IDs of the process and of its guardian. */
+    private GuardedProcess(String launch, List<String> destroy, BiPredicate<Integer, Integer> isOurs)
+            throws IOException {
+        this.destroy = List.copyOf(destroy);
+        String script = GUARDIAN.formatted(launch, destroy.isEmpty() ? "kill -KILL 0" : quote(destroy));
         try {
             Descriptor.Pair lifelines = own(Descriptor.socketPair(Descriptor.SOCK_STREAM));
             Descriptor.Pair outputs = own(Descriptor.pipe());
@@ -88,7 +100,7 @@ public final class GuardedProcess implements AutoCloseable {
             // With the script in the environment, a kill aimed at our command line does not match the guardian's.
             guardian = Spawn.inNewSession(
                     List.of("/bin/sh", "-c", "eval \"$GUARDIAN\""),
-                    List.of("GUARDIAN=" + script, "PATH=/usr/sbin:/usr/bin:/sbin:/bin"),
+                    List.of("GUARDIAN=" + script, PATH),
                     List.of(lifelines.second(), outputs.second(), outputs.second(), channels.second(), vault.second()));
             List.of(lifelines.second(), outputs.second(), channels.second()).forEach(Descriptor::close);
         } catch (IOException e) {
@@ -99,11 +111,14 @@ public final class GuardedProcess implements AutoCloseable {
             String reported = readAvailable(lifeline, PATIENCE_MILLIS);
             long opened = reported.matches("\\d+") ? Syscall.PIDFD_OPEN.attempt(Integer.parseInt(reported), 0) : -1;
             if (opened < 0) {
-                throw new IOException("the process did not start: " + readAvailable(output, 0));
+                throw didNotStart();
             }
             pid = Integer.parseInt(reported);
             handle = new Descriptor(opened);
             owned.add(handle);
+            if (!isOurs.test(pid, guardian)) {
+                throw didNotStart();
+            }
         } catch (IOException e) {
             dismissGuardian();
             owned.forEach(Descriptor::close);
@@ -167,6 +182,9 @@ public final class GuardedProcess implements AutoCloseable {
 
     /** Has the guardian keep exactly these open, in place of the previous ones. */
     public synchronized void keepOpen(Collection<Userfault> userfaults) throws IOException {
+        if (closed) {
+            return;
+        }
         if (userfaults.size() > DescriptorMessage.MAX_DESCRIPTORS) {
             throw new IOException("too many forked processes are waiting for their memory");
         }
@@ -185,9 +203,26 @@ public final class GuardedProcess implements AutoCloseable {
         return new Descriptor(Syscall.PIDFD_GETFD.call(handle.number(), number, 0));
     }
 
+    private IOException didNotStart() throws IOException {
+        return new IOException("the process did not start: " + readAvailable(output, 0));
+    }
+
+    /** Ends the guardian, and does its work if somebody has killed it. */
     private void dismissGuardian() {
         lifeline.endOutput();
-        Syscall.WAIT4.attempt(guardian, 0, 0, 0);
+        if (destroy.isEmpty()) {
+            // Until we have waited for the guardian, its ID cannot name another group.
+            Syscall.KILL.attempt(-guardian, SIGKILL);
+        }
+        if (Spawn.await(guardian) || destroy.isEmpty()) {
+            return;
+        }
+        try {
+            String script = "exec " + quote(destroy) + " </dev/null >/dev/null 2>&1";
+            Spawn.await(Spawn.inNewSession(List.of("/bin/sh", "-c", script), List.of(PATH), List.of()));
+        } catch (IOException cannotSpawn) {
+            // The process itself is dead, and its launcher's records must wait for the next start.
+        }
     }
 
     private Descriptor.Pair own(Descriptor.Pair pair) {

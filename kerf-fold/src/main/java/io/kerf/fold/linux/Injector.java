@@ -69,6 +69,17 @@ public final class Injector implements AutoCloseable {
         return Ptrace.registers(thread)[Ptrace.RAX];
     }
 
+    /** Whether new mappings start without pages. After {@code mlockall} the kernel fills them with zeros at once. */
+    public boolean mapsLazily() throws IOException {
+        long page = attempt(Syscall.MMAP, 0, Pages.SIZE, MappedMemory.READ_WRITE, MappedMemory.PRIVATE_ANONYMOUS, -1);
+        if (page < 0) {
+            return false;
+        }
+        boolean unlocked = attempt(Syscall.MADVISE, page, Pages.SIZE, MappedMemory.MADV_DONTNEED) == 0;
+        attempt(Syscall.MUNMAP, page, Pages.SIZE);
+        return unlocked;
+    }
+
     /** A userfaultfd for the process's memory, which only we hold; null if neither of us may make one. */
     public @Nullable Userfault createUserfault() throws IOException {
         long number = attempt(Syscall.USERFAULTFD, USERFAULT_FLAGS);

@@ -8,6 +8,7 @@ import java.lang.foreign.MemorySegment;
 /** Memory straight from the kernel. Unlike the heap or {@code malloc}, it is really given back when closed. */
 public final class MappedMemory implements AutoCloseable {
     public static final int PRIVATE_ANONYMOUS = 0x22;
+    public static final int MADV_DONTNEED = 4;
     static final int READ_WRITE = 3;
 
     private static final int NORESERVE = 0x4000;

@@ -21,6 +21,9 @@ public record Mapping(
     /** Locked, hugetlbfs, device, sealed, droppable and shadow-stack memory. */
     private static final Set<String> STAYS_RESIDENT = Set.of("lo", "ht", "io", "pf", "mm", "sl", "dp", "ss");
 
+    private static final long ALWAYS_SEARCHED_BYTES = 64 << 20;
+    private static final long SPARSEST = 4096;
+
     public boolean isAnonymous() {
         return inode == 0;
     }
@@ -32,6 +35,7 @@ public record Mapping(
     /** Whether it has private pages that can be dropped and later put back unnoticed. */
     public boolean isFoldable() {
         return privateBytes > 0
+                && !isSparse()
                 && permissions.charAt(3) == 'p'
                 && !name.equals("[vdso]")
                 && flags.stream().noneMatch(STAYS_RESIDENT::contains);
@@ -45,6 +49,11 @@ public record Mapping(
     /** Whether a forked child gets none of its content. */
     public boolean isKeptFromChildren() {
         return flags.contains("wf") || flags.contains("dc");
+    }
+
+    /** Finding a few pages in terabytes of reserved addresses would take minutes. */
+    private boolean isSparse() {
+        return end - start > ALWAYS_SEARCHED_BYTES + SPARSEST * privateBytes;
     }
 
     /** The {@code PROT_} bits. */

@@ -63,6 +63,14 @@ final class Spawn {
         }
     }
 
+    /** Waits for a program that was started here, and returns whether it succeeded. */
+    static boolean await(int pid) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment status = arena.allocate(JAVA_INT);
+            return Syscall.WAIT4.attempt(pid, status.address(), 0, 0) == pid && status.get(JAVA_INT, 0) == 0;
+        }
+    }
+
     private static MemorySegment strings(Arena arena, List<String> values) {
         MemorySegment table = arena.allocate(ADDRESS, values.size() + 1L);
         for (int i = 0; i < values.size(); i++) {

@@ -75,6 +75,15 @@ public final class StoppedProcess {
         }
     }
 
+    /** An ID may pass to a stranger until it is seized. Seizing does not stop it, and our thread's end lets it go. */
+    private void requireOwn(int thread) throws IOException {
+        if (thread == process.pid()) {
+            requireAlive();
+        } else if (Syscall.TGKILL.attempt(process.pid(), thread, 0) == -Errno.ESRCH) {
+            throw new IOException("a thread ended while it was being stopped");
+        }
+    }
+
     private Set<Integer> seizeNewThreads() throws IOException {
         var seized = new HashSet<Integer>();
         boolean vanished;
@@ -91,6 +100,7 @@ public final class StoppedProcess {
                     continue;
                 }
                 Syscall.PTRACE.check(result);
+                requireOwn(thread);
                 Ptrace.attempt(Ptrace.INTERRUPT, thread, 0);
                 seized.add(thread);
             }

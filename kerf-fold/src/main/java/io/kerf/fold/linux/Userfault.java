@@ -62,7 +62,11 @@ public final class Userfault implements AutoCloseable {
 
     /** Fills missing pages and wakes who waits for them. Returns the bytes filled, or a negated error number. */
     public long copy(long address, MemorySegment pages) {
-        return control(UFFDIO_COPY, address, pages.address(), pages.byteSize(), 0, 0);
+        long result = control(UFFDIO_COPY, address, pages.address(), pages.byteSize(), 0, 0);
+        // A mapping that mremap takes away during the call looks unmapped. Only a second call says EAGAIN for that.
+        return result == -Errno.ENOENT
+                ? control(UFFDIO_COPY, address, pages.address(), pages.byteSize(), 0, 0)
+                : result;
     }
 
     /** Like {@link #copy}, with the kernel's shared page of zeros. */
