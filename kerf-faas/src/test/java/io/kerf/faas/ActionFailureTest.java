@@ -73,6 +73,18 @@ class ActionFailureTest {
     }
 
     @Test
+    void memoryThatIsFoldedAwayStillCountsTowardsTheLimit() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.deploy(
+                    "hoard", Language.PYTHON, "kept = []\ndef main(args): kept.append(b'x' * (20 << 20))", 40, 60_000);
+            assertThat(node.invoke("hoard")).isEqualTo("cold {}");
+            node.client.foldAll();
+
+            assertThat(node.invoke("hoard")).contains("exceeded its memory limit of 40 MB");
+        }
+    }
+
+    @Test
     void anActionThatCannotLoadSaysWhy() throws Exception {
         try (var node = new TestNode(folder, Isolation.NONE)) {
             node.deploy("syntax", "def main(args:\n");

@@ -55,6 +55,29 @@ class ContainerTest {
     }
 
     @Test
+    void anActionMayStartThreadsAndProgramsButNoUserNamespaceOrFilter() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            // Each call has an invalid argument, so where the filter lets it through it fails with another error.
+            node.deploy("try", """
+                    import ctypes, errno, subprocess
+                    from concurrent.futures import ThreadPoolExecutor
+                    libc = ctypes.CDLL(None, use_errno=True)
+                    NEWUSER, FILES, SIGHAND = 0x10000000, 0x400, 0x800
+                    def error(*call):
+                        libc.syscall(*map(ctypes.c_long, call))
+                        return errno.errorcode[ctypes.get_errno()]
+                    def main(args):
+                        calls = (56, NEWUSER | SIGHAND), (56, FILES | SIGHAND), (435, 0, 0), (317, 99), (157, 22, 99)
+                        status = ThreadPoolExecutor().submit(subprocess.call, "true").result()
+                        return {"errors": " ".join(error(*call) for call in calls), "status": status}
+                    """);
+
+            assertThat(node.invoke("try"))
+                    .isEqualTo("cold {\"errors\":\"EPERM EPERM ENOSYS EPERM EPERM\",\"status\":0}");
+        }
+    }
+
+    @Test
     void aNumericalActionAnswersAlikeWhenWokenOnDemand() throws Exception {
         Needs.that(Files.isDirectory(Path.of("/usr/lib/python3/dist-packages/numpy")), "needs python3-numpy");
         try (var node = new TestNode(folder, Isolation.RUNC)) {

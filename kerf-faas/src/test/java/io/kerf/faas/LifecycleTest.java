@@ -129,6 +129,31 @@ class LifecycleTest {
     }
 
     @Test
+    void idleSandboxesMakeRoomWhileAnActionGrows() throws Exception {
+        Path gate = folder.resolve("gate");
+        try (var node = new TestNode(folder, Isolation.NONE, 80);
+                var threads = Executors.newSingleThreadExecutor()) {
+            node.deploy("noise", NOISE);
+            node.deploy("grow", """
+                    import os, time
+                    def main(args):
+                        kept = b"x" * (64 << 20)
+                        while not os.path.exists("%s"): time.sleep(0.01)
+                    """.formatted(gate));
+            node.invoke("noise");
+            Future<String> call = threads.submit(() -> node.invoke("grow"));
+            try {
+                TestNode.await(() -> node.states().equals(List.of("running")));
+            } finally {
+                Files.createFile(gate);
+            }
+
+            assertThat(call.get()).isEqualTo("cold {}");
+            assertThat(node.client.status().purged().getFirst().reason()).startsWith("evicted");
+        }
+    }
+
+    @Test
     void aRequestWaitsForRoomAndIsRefusedWhenNoneComes() throws Exception {
         Path gate = folder.resolve("gate");
         try (var node = new TestNode(folder, Isolation.NONE, 40);

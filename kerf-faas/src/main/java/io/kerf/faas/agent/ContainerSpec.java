@@ -11,6 +11,11 @@ import java.util.Map;
 
 /** The OCI runtime configuration of a sandbox. */
 final class ContainerSpec {
+    /**
+     * The rules for {@code clone} refuse CLONE_NEWUSER, and CLONE_FILES without CLONE_THREAD; {@code clone3} hides its
+     * flags, so it is said not to exist. A process that shared the descriptors, or a filter of the action's own (also
+     * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects.
+     */
     private static final String FIXED = """
             {
               "ociVersion": "1.0.2",
@@ -42,8 +47,19 @@ final class ContainerSpec {
                     "action": "SCMP_ACT_ERRNO",
                     "names": [
                       "add_key", "keyctl", "request_key", "bpf", "perf_event_open", "ptrace", "mount", "setns", "unshare",
-                      "io_setup", "io_uring_setup", "userfaultfd"
+                      "io_setup", "io_uring_setup", "userfaultfd", "seccomp"
                     ]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["prctl"],
+                    "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 4294967295, "valueTwo": 22}]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["clone"],
+                    "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 268435456, "valueTwo": 268435456}]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["clone"],
+                    "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 66560, "valueTwo": 1024}]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["clone3"], "errnoRet": 38
                   }]
                 }
               }

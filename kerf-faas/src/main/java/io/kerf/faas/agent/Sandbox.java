@@ -132,7 +132,7 @@ final class Sandbox implements AutoCloseable {
         var exchange = new Exchange(launched);
         Exchange.Ending ending = exchange.post(path, message.toString(), limit);
         MemoryReport report = memory.report();
-        if (ending == Exchange.Ending.ANSWERED && report.residentBytes() > action.memoryBytes()) {
+        if (ending == Exchange.Ending.ANSWERED && memory.exceeds(action.memoryBytes())) {
             ending = Exchange.Ending.OUT_OF_MEMORY;
         }
         List<String> logs = exchange.logs();

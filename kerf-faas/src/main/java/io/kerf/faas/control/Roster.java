@@ -161,13 +161,18 @@ final class Roster {
         return uses;
     }
 
-    /** Takes in the present size of sandboxes that have been idle since {@code moment}. */
+    /** Takes in the present size of sandboxes that nobody has taken or given back since {@code moment}. */
     synchronized void refresh(Map<String, Agent.SandboxReport> reports, long shared, long moment) {
         sharedBytes = shared;
         for (Slot slot : slots) {
             Agent.SandboxReport report = reports.get(slot.id);
-            if (report != null && slot.state == SandboxState.WARM && !slot.folding && slot.lastUse <= moment) {
+            if (report == null || slot.folding || slot.lastUse > moment) {
+                continue;
+            }
+            if (slot.state == SandboxState.WARM) {
                 slot.bytes = report.memory().heldBytes();
+            } else if (slot.state == SandboxState.COLD || slot.state == SandboxState.RUNNING) {
+                slot.bytes = Math.max(slot.bytes, report.memory().heldBytes());
             }
         }
     }
