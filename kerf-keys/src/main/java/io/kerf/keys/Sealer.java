@@ -21,7 +21,7 @@ public final class Sealer {
     public static final int IV_BYTES = 16;
 
     /** The JIT compiler brings in the processor's AES instructions only after thousands of calls, however long each. */
-    private static final int SLICE = 4096;
+    private static final int SLICE = 512;
 
     private final SecretKeySpec cipherKey;
     private final Secret macKey;

@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Chunks that are fetched together with their bases, one request per level, and decoded by whoever first needs each. */
@@ -98,6 +99,7 @@ final class Bundle {
         private final ChunkRef ref;
         private final CompletableFuture<Map<ObjectId, Fetched>> chain = new CompletableFuture<>();
         private byte @Nullable [] data;
+        private final AtomicInteger expectedUses = new AtomicInteger();
 
         private LazyChunk(ChunkRef ref) {
             this.ref = ref;
@@ -108,6 +110,11 @@ final class Bundle {
             return ref.id().equals(other.id()) && ref.key().equals(other.key()) && ref.length() == other.length();
         }
 
+        LazyChunk expectUse() {
+            expectedUses.incrementAndGet();
+            return this;
+        }
+
         synchronized byte[] data() throws IOException {
             if (data == null) {
                 Map<ObjectId, Fetched> objects = Workers.await(chain);
@@ -115,7 +122,12 @@ final class Bundle {
                 data = Chunk.read(ref, id -> objects.getOrDefault(id, tooDeep).orThrow())
                         .data();
             }
-            return data;
+            byte[] decoded = data;
+            // This object has waited long enough to grow old, and would keep the bytes alive until a full collection.
+            if (expectedUses.decrementAndGet() <= 0) {
+                data = null;
+            }
+            return decoded;
         }
     }
 }

@@ -124,7 +124,7 @@ public final class Feed implements AutoCloseable {
             return new End();
         }
         return piece instanceof Piece.Slice slice
-                ? new Data(current.start(), slice, chunkOf(slice, bundle))
+                ? new Data(current.start(), slice, chunkOf(slice, bundle).expectUse())
                 : new Hole(piece.length());
     }
 
