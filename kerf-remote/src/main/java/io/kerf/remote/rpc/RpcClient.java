@@ -142,6 +142,10 @@ public final class RpcClient implements Closeable {
                 || status.getCode() == Status.Code.RESOURCE_EXHAUSTED) {
             return new IOException(target + " cannot serve this request: " + reason);
         }
+        // An overloaded server accepts connections and then drops them, so the address is right and waiting helps.
+        if (reason.contains("Connection reset") || reason.contains("handshake timed out")) {
+            hasAnswered = true;
+        }
         // This client keeps its own time between attempts.
         channel.resetConnectBackoff();
         return new UnreachableException("cannot reach " + target + " (" + reason + "); check that it is running");
