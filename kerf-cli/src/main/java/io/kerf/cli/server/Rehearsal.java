@@ -1,0 +1,66 @@
+package io.kerf.cli.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.kerf.cli.Context;
+import io.kerf.cli.Kerf;
+import io.kerf.cli.Output;
+import io.kerf.cli.Terminal;
+import io.kerf.remote.server.ServerSettings;
+import io.kerf.remote.server.StorageServer;
+import io.kerf.remote.settings.Settings;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+
+/**
+ * Runs common commands against a throwaway server on loopback, so that the launcher can record the network's classes.
+ * They get an ahead-of-time cache of their own, since a JVM loads all that its cache holds.
+ */
+public final class Rehearsal {
+    private Rehearsal() {}
+
+    /** The last argument is a scratch folder. */
+    public static void main(String[] args) throws IOException {
+        Path folder = Path.of(args[args.length - 1]);
+        Path data = Files.createDirectories(folder.resolve("data"));
+        var random = new SplittableRandom(1);
+        for (int size = 100; size < 4 << 20; size *= 4) {
+            Files.writeString(
+                    data.resolve("file" + size),
+                    random.ints(size / 10).boxed().toList().toString());
+        }
+        Path own = folder.resolve("server");
+        Settings settings = ServerSettings.in(own).with(ServerSettings.LISTEN, "127.0.0.1:0");
+        try (StorageServer server = StorageServer.start(own, settings, _ -> {})) {
+            var environment = Map.of(
+                    "KERF_PASSWORD", "rehearsal",
+                    "HOME", folder.toString(),
+                    "KERF_REPO", server.endpoint().address().toUrl());
+            run(environment, "init", "--invite", run(environment, "user", "add", "user", "--dir", own.toString()));
+            run(environment, "backup", data.toString());
+            run(environment, "backup", data.toString(), "--json");
+            run(
+                    environment,
+                    "restore",
+                    "latest",
+                    "--target",
+                    folder.resolve("restored").toString());
+        }
+    }
+
+    private static String run(Map<String, String> environment, String... arguments) throws IOException {
+        var out = new ByteArrayOutputStream();
+        var context =
+                new Context(environment, InputStream.nullInputStream(), new Output(out), System.err, Terminal.NONE);
+        if (Kerf.run(List.of(arguments), context) != Kerf.DONE) {
+            throw new IOException("'" + arguments[0] + "' failed against the rehearsal's server");
+        }
+        return out.toString(UTF_8);
+    }
+}
