@@ -17,6 +17,9 @@ public final class ServerBench {
             System.err.println("Name any of " + PARTS + ", and with -Dkerf.corpus the folder of the trees v1 and v2.");
             System.exit(2);
         }
+        Runtime.getRuntime()
+                .addShutdownHook(
+                        new Thread(() -> ProcessHandle.current().descendants().forEach(ProcessHandle::destroy)));
         var trees = new TreeBench(corpus, Integer.getInteger("kerf.rounds", 3));
         for (String part : arguments.length == 0 ? PARTS : List.of(arguments)) {
             try (var site = new Site()) {

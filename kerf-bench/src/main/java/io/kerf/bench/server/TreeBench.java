@@ -6,17 +6,19 @@ import io.kerf.bench.server.Site.Daemon;
 import io.kerf.bench.server.Site.User;
 import io.kerf.keys.KeyFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Whole backups and restores of the source trees. Each timed first backup has a domain of its own. */
 record TreeBench(Path corpus, int rounds) {
     private static final KeyFile.Cost COST = KeyFile.Cost.DEFAULT;
 
     void space(Site site) throws IOException {
-        for (boolean proofs : new boolean[] {false, true}) {
+        for (boolean proofs : new boolean[] {true, false}) {
             Daemon server = site.serve("skip_shared_uploads = " + proofs);
             try (var wire = new Wire(server.address(), Duration.ZERO)) {
                 long firstDisk = 0;
@@ -48,6 +50,7 @@ record TreeBench(Path corpus, int rounds) {
 
     void speed(Site site) throws IOException {
         Daemon server = site.serve("");
+        warmUp(site.enrol(server, "warm"));
         double[] local = new double[rounds];
         double[] remote = new double[rounds];
         for (int round = 0; round < rounds; round++) {
@@ -85,6 +88,16 @@ record TreeBench(Path corpus, int rounds) {
                 "a 50 ms round trip, medians: backup %+.0f%%, restore %+.0f%%",
                 100 * (median(backups[1]) / median(backups[0]) - 1),
                 100 * (median(restores[1]) / median(restores[0]) - 1));
+    }
+
+    /** Leaves out of the times the launcher's one-time preparation, and the first reading of the tree. */
+    private void warmUp(User user) throws IOException {
+        user.time(corpus, "snapshots");
+        try (Stream<Path> paths = Files.walk(corpus.resolve("v1"))) {
+            for (Path file : paths.filter(Files::isRegularFile).toList()) {
+                Files.readAllBytes(file);
+            }
+        }
     }
 
     private double backUp(User user, String tree) throws IOException {
