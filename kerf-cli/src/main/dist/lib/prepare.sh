@@ -25,7 +25,7 @@ prepare() (
   # An empty folder records a failure, so that it is not tried again on every start.
   if ! { run_java command -cp "$lib/kerf.jar" io.kerf.cli.Preparation unpack "$prepared" &&
     run_prepared command -XX:AOTCacheOutput="$prepared/classes.aot" \
-      -cp "$lib/kerf.jar" io.kerf.cli.Preparation rehearse "$prepared/rehearsal"; }; then
+      -cp "$lib/kerf.jar" "io.kerf.cli.$rehearsal" rehearse "$prepared/rehearsal"; }; then
     rm -rf "${prepared:?}"/*
   fi
   rm -rf "$prepared/rehearsal"
@@ -35,7 +35,7 @@ prepare() (
 )
 
 find_prepared() {
-  stamp=$(cat "$lib/kerf.jar" "$java_home/release" | cksum)
+  stamp=$rehearsal-$(cat "$lib/kerf.jar" "$java_home/release" | cksum)
   prepared=$lib/prepared/${stamp%% *}
   if [ ! -d "$prepared" ] && [ ! -w "$lib" ]; then
     prepared=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/kerf/prepared/${stamp%% *}

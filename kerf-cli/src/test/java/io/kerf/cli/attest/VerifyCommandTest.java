@@ -1,20 +1,13 @@
 package io.kerf.cli.attest;
 
 import static java.nio.charset.StandardCharsets.UTF_16LE;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.kerf.cli.Context;
-import io.kerf.cli.Kerf;
-import io.kerf.cli.Output;
-import io.kerf.cli.Terminal;
+import io.kerf.cli.Cli;
 import io.kerf.testing.Needs;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -30,35 +23,34 @@ class VerifyCommandTest {
     private static final String STATUS = "ConfigurationAndSWHardeningNeeded";
     private static final String MRENCLAVE = "33d8736db756ed4997e04ba358d27833188f1932ff7b1d156904d3f560452fbb";
 
-    private record Result(int status, String out, String err) {}
-
     @TempDir
     Path folder;
 
     @Test
     void acceptsOnlyUpToDateUnlessMoreIsNamed() {
-        assertThat(verify("tdx", THEN).status).isZero();
+        assertThat(verify("tdx", THEN).status()).isZero();
 
-        Result refused = verify("sgx", THEN);
+        Cli.Run refused = verify("sgx", THEN);
         assertRefused(refused, "status is " + STATUS);
-        assertThat(refused.out)
+        assertThat(refused.out())
                 .containsPattern("verdict +refused\nverified +yes")
                 .contains("INTEL-SA-00289, INTEL-SA-00615");
 
-        Result accepted = verify("sgx", THEN, "--accept", "out-of-date", "--accept", STATUS);
-        assertThat(accepted.status).isZero();
-        assertThat(accepted.out).containsPattern("verdict +accepted").contains(MRENCLAVE, STATUS);
-        assertThat(accepted.err).isEmpty();
+        Cli.Run accepted = verify("sgx", THEN, "--accept", "out-of-date", "--accept", STATUS);
+        assertThat(accepted.status()).isZero();
+        assertThat(accepted.out()).containsPattern("verdict +accepted").contains(MRENCLAVE, STATUS);
+        assertThat(accepted.err()).isEmpty();
     }
 
     @Test
     void printsJsonWhetherItAcceptsOrNot() throws IOException {
-        JsonNode accepted = new ObjectMapper().readTree(verify("sgx", THEN, "--accept", STATUS, "--json").out);
+        JsonNode accepted = new ObjectMapper()
+                .readTree(verify("sgx", THEN, "--accept", STATUS, "--json").out());
         assertThat(accepted.get("accepted").booleanValue()).isTrue();
         assertThat(accepted.get("measurement").textValue()).isEqualTo(MRENCLAVE);
         assertThat(accepted.get("advisories")).hasSize(2);
 
-        JsonNode today = new ObjectMapper().readTree(verify("tdx", "--json").out);
+        JsonNode today = new ObjectMapper().readTree(verify("tdx", "--json").out());
         assertThat(today.get("accepted").booleanValue()).isFalse();
         assertThat(today.get("verified").booleanValue()).isFalse();
         assertThat(today.get("reason").textValue()).contains("expired");
@@ -70,7 +62,8 @@ class VerifyCommandTest {
         String accept = "--accept=" + STATUS;
         String hello = "48656c6c6f2c20776f726c6421";
 
-        assertThat(verify("sgx", THEN, accept, "--measurement", MRENCLAVE, "--report-data", hello).status)
+        assertThat(verify("sgx", THEN, accept, "--measurement", MRENCLAVE, "--report-data", hello)
+                        .status())
                 .isZero();
         assertRefused(verify("sgx", THEN, accept, "--measurement", "00".repeat(32)), "the measurement is " + MRENCLAVE);
         assertRefused(verify("sgx", THEN, accept, "--report-data", "4865"), "the report data is " + hello);
@@ -87,7 +80,7 @@ class VerifyCommandTest {
                 folder.resolve("intel"), chain.substring(second).replace("\n", "\r\n"), UTF_16LE);
         Path other = Files.writeString(folder.resolve("other"), chain.substring(0, second));
 
-        assertThat(verify("tdx", THEN, "--root=" + intel).status).isZero();
+        assertThat(verify("tdx", THEN, "--root=" + intel).status()).isZero();
         assertRefused(verify("tdx", THEN, "--root=" + other), "does not end in the named root");
     }
 
@@ -100,7 +93,7 @@ class VerifyCommandTest {
         "2025-07-01T02:00+02"
     })
     void readsTimesInUtcUnlessTheyHaveAZone(String time) {
-        assertThat(verify("tdx", "--at", time).out).containsPattern("checked at +2025-07-01T00:00:00Z");
+        assertThat(verify("tdx", "--at", time).out()).containsPattern("checked at +2025-07-01T00:00:00Z");
     }
 
     @ParameterizedTest
@@ -113,10 +106,10 @@ class VerifyCommandTest {
         "--report-data=xyz, in hexadecimal"
     })
     void explainsWrongUsage(String option, String reason) {
-        Result result = verify("tdx", option);
+        Cli.Run result = verify("tdx", option);
 
-        assertThat(result.status).isEqualTo(2);
-        assertThat(result.err).contains(reason).hasLineCount(1);
+        assertThat(result.status()).isEqualTo(2);
+        assertThat(result.err()).contains(reason).hasLineCount(1);
     }
 
     @Test
@@ -137,9 +130,9 @@ class VerifyCommandTest {
         assertRefused(run(Files.write(folder.resolve("long"), new byte[70_000]), collateral("sgx")), "limit of 65536");
     }
 
-    private static void assertRefused(Result result, String reason) {
-        assertThat(result.err).startsWith("kerf: ").contains(reason).hasLineCount(1);
-        assertThat(result.status).isOne();
+    private static void assertRefused(Cli.Run result, String reason) {
+        assertThat(result.err()).startsWith("kerf: ").contains(reason).hasLineCount(1);
+        assertThat(result.status()).isOne();
     }
 
     private static Path quote(String kind) {
@@ -150,21 +143,13 @@ class VerifyCommandTest {
         return Needs.shared("data/dcap/" + kind + "_quote_collateral.json");
     }
 
-    private static Result verify(String kind, String... options) {
+    private static Cli.Run verify(String kind, String... options) {
         return run(quote(kind), collateral(kind), options);
     }
 
-    private static Result run(Path quote, Path collateral, String... options) {
+    private static Cli.Run run(Path quote, Path collateral, String... options) {
         var arguments = new ArrayList<>(List.of("attest", "verify", quote.toString(), "--collateral=" + collateral));
         arguments.addAll(List.of(options));
-        var out = new ByteArrayOutputStream();
-        var err = new ByteArrayOutputStream();
-        var context = new Context(
-                Map.of(),
-                InputStream.nullInputStream(),
-                new Output(out),
-                new PrintStream(err, true, UTF_8),
-                Terminal.NONE);
-        return new Result(Kerf.run(arguments, context), out.toString(UTF_8), err.toString(UTF_8));
+        return Cli.run(Map.of(), arguments.toArray());
     }
 }

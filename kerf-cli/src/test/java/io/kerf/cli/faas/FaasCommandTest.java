@@ -1,19 +1,13 @@
 package io.kerf.cli.faas;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.kerf.cli.Context;
+import io.kerf.cli.Cli;
 import io.kerf.cli.Kerf;
-import io.kerf.cli.Output;
-import io.kerf.cli.Terminal;
 import io.kerf.faas.Json;
 import io.kerf.faas.Status;
 import io.kerf.testing.Needs;
-import java.io.ByteArrayOutputStream;
-import java.io.InputStream;
-import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -28,8 +22,6 @@ import org.junit.jupiter.api.io.TempDir;
 class FaasCommandTest {
     @TempDir
     Path folder;
-
-    private record Result(int status, String out, String err) {}
 
     @Test
     void aPlatformServesItsCommandsAndLeavesNoContainerWhenKilled() throws Exception {
@@ -56,18 +48,18 @@ class FaasCommandTest {
         Status status;
         try {
             assertThat(platform.inputReader().readLine()).startsWith("Listening on http://127.0.0.1:");
-            assertThat(faas("deploy", "greet", source.toString()).status).isZero();
-            assertThat(faas("start", "greet", "--count", "3").out).isEqualTo("Started 3 sandboxes of greet\n");
-            assertThat(faas("fold", "--all").out).isEqualTo("Folded 3 sandboxes\n");
-            assertThat(faas("invoke", "greet", "{\"name\": \"\\u001b\"}").out)
+            assertThat(faas("deploy", "greet", source.toString()).status()).isZero();
+            assertThat(faas("start", "greet", "--count", "3").out()).isEqualTo("Started 3 sandboxes of greet\n");
+            assertThat(faas("fold", "--all").out()).isEqualTo("Folded 3 sandboxes\n");
+            assertThat(faas("invoke", "greet", "{\"name\": \"\\u001b\"}").out())
                     .isEqualTo("{\"text\":\"olá \\u001B\"}\n");
-            Result failed = faas("invoke", "greet");
-            assertThat(failed.status).isEqualTo(1);
-            assertThat(failed.err).endsWith("kerf: greet failed: KeyError: 'name'\n");
+            Cli.Run failed = faas("invoke", "greet");
+            assertThat(failed.status()).isEqualTo(1);
+            assertThat(failed.err()).endsWith("kerf: greet failed: KeyError: 'name'\n");
             assertThat(faas("invoke", "other"))
-                    .isEqualTo(new Result(1, "", "kerf: there is no action named 'other'\n"));
-            assertThat(faas("ps").out).containsPattern("(?s)STATE.*greet +base.*greet +dedup.*greet +warm");
-            status = Json.MAPPER.readValue(faas("ps", "--json").out, Status.class);
+                    .isEqualTo(new Cli.Run(1, "", "kerf: there is no action named 'other'\n"));
+            assertThat(faas("ps").out()).containsPattern("(?s)STATE.*greet +base.*greet +dedup.*greet +warm");
+            status = Json.MAPPER.readValue(faas("ps", "--json").out(), Status.class);
         } finally {
             platform.destroyForcibly().waitFor();
         }
@@ -102,27 +94,19 @@ class FaasCommandTest {
                 .containsExactly(2500, 256, 2048, 1536);
     }
 
-    private static void assertRefused(Result result, int status, String words) {
-        assertThat(result.err).contains(words).hasLineCount(1);
-        assertThat(result.status).isEqualTo(status);
+    private static void assertRefused(Cli.Run result, int status, String words) {
+        assertThat(result.err()).contains(words).hasLineCount(1);
+        assertThat(result.status()).isEqualTo(status);
     }
 
     private Path dir() {
         return folder.resolve("it's a $folder");
     }
 
-    private Result faas(String... arguments) {
+    private Cli.Run faas(String... arguments) {
         var line = new ArrayList<>(List.of("faas"));
         line.addAll(List.of(arguments));
         line.addAll(List.of("--dir", dir().toString()));
-        var out = new ByteArrayOutputStream();
-        var err = new ByteArrayOutputStream();
-        var context = new Context(
-                Map.of(),
-                InputStream.nullInputStream(),
-                new Output(out),
-                new PrintStream(err, true, UTF_8),
-                Terminal.NONE);
-        return new Result(Kerf.run(line, context), out.toString(UTF_8), err.toString(UTF_8));
+        return Cli.run(Map.of(), line.toArray());
     }
 }
