@@ -1,10 +1,11 @@
 package io.kerf.store.blob;
 
+import java.io.Closeable;
 import java.io.IOException;
 import java.util.Map;
 
 /** Durable storage for blobs, whose names are relative paths with slashes. Thread-safe. */
-public interface BlobStore {
+public interface BlobStore extends Closeable {
     /** The largest blob, in bytes. */
     int MAX_BLOB = 256 << 20;
 
@@ -35,4 +36,12 @@ public interface BlobStore {
 
     /** Where storage can fill up: holds about this much space back, as far as there is any. Zero frees it. */
     default void reserve(long bytes) throws IOException {}
+
+    /** Whether a request costs as much as a megabyte does, and the space is not this machine's to fill. */
+    default boolean isRemote() {
+        return false;
+    }
+
+    @Override
+    default void close() {}
 }

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Serialisable transactions over the catalog's tables, and locks that end with their process. Thread-safe. */
+/** Transactions over the catalog's tables, and locks that end with their process. Thread-safe. */
 public interface Catalog extends Closeable {
     /** The body of a transaction, which is rolled back if it throws. */
     interface Work<T> {
@@ -17,10 +17,25 @@ public interface Catalog extends Closeable {
         void run(Tables tables) throws IOException;
     }
 
+    /** Sees one consistent state. Writes may go on meanwhile. */
     <T> T read(Work<T> work) throws IOException;
 
-    /** Durable on return. After a failure, the transaction may have committed or not. */
+    /**
+     * Runs while no other write does, and is durable on return. After a failure, the transaction may have committed or
+     * not. The work may be run more than once.
+     */
     <T> T write(Work<T> work) throws IOException;
+
+    /**
+     * As {@link #write}, for work that removes nothing and relies only on what is there. No addition can make that
+     * untrue, so additions may overlap each other.
+     */
+    default <T> T add(Work<T> work) throws IOException {
+        return write(work);
+    }
+
+    /** Makes the next read see what others have written, or have begun to write. */
+    default void refresh() throws IOException {}
 
     default void change(Change change) throws IOException {
         write(tables -> {

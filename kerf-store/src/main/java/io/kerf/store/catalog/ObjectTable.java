@@ -1,11 +1,19 @@
 package io.kerf.store.catalog;
 
 import io.kerf.store.ObjectId;
+import io.kerf.store.StoredObject;
+import io.kerf.store.pack.Pack;
 import java.io.IOException;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +30,14 @@ public final class ObjectTable {
     /** An object's row. The place is null if the object is lost. */
     public record Row(long number, ObjectId id, @Nullable Place place) {}
 
+    /** An object's row, and how it stands with one user. */
+    public record Standing(Row row, boolean isWhole, boolean isOwned) {
+        /** Whether the user may refer to it. */
+        public boolean isOwnedWhole() {
+            return isWhole && isOwned;
+        }
+    }
+
     private final Sql sql;
 
     ObjectTable(Sql sql) {
@@ -33,15 +49,34 @@ public final class ObjectTable {
     }
 
     public Optional<Row> findOwned(long owner, ObjectId id) throws IOException {
-        String query = SELECT + "JOIN owners w ON w.object = o.num AND w.owner = ? WHERE o.id = ?";
-        return sql.first(query, ObjectTable::row, owner, id.toBytes());
+        return Optional.ofNullable(lookUp(owner, List.of(id)).get(id))
+                .filter(Standing::isOwned)
+                .map(Standing::row);
     }
 
-    /** The number of an object that the owner owns whole, or 0. */
-    public long numberIfWhole(long owner, ObjectId id) throws IOException {
-        return sql.number("""
-                SELECT o.num FROM objects o JOIN owners w ON w.object = o.num AND w.owner = ?
-                WHERE o.id = ? AND o.whole = 1""", owner, id.toBytes());
+    /** Those of the objects that the catalog knows. Subqueries leave a planner no choice but one probe for each. */
+    public Map<ObjectId, Standing> lookUp(long owner, Collection<ObjectId> ids) throws IOException {
+        String query = """
+                SELECT o.num, o.id, (SELECT name FROM packs WHERE num = o.pack), o.start, o.length, o.whole,
+                  (SELECT 1 FROM owners WHERE object = o.num AND owner = ?)
+                FROM objects o WHERE o.id = ANY (?)""";
+        var found = new HashMap<ObjectId, Standing>();
+        sql.listForKeys(
+                        query,
+                        row -> new Standing(row(row), row.getInt(6) == 1, row.getInt(7) == 1),
+                        keysOf(ids),
+                        owner)
+                .forEach(standing -> found.put(standing.row.id, standing));
+        return found;
+    }
+
+    /** Where those of the objects lie that are stored, whoever owns them. */
+    public Map<ObjectId, Place> places(Collection<ObjectId> ids) throws IOException {
+        return placesOf(lookUp(OwnerTable.UNCLAIMED, ids).values().stream());
+    }
+
+    public Map<ObjectId, Place> placesOwned(long owner, Collection<ObjectId> ids) throws IOException {
+        return placesOf(lookUp(owner, ids).values().stream().filter(Standing::isOwned));
     }
 
     public List<Row> inPack(long pack) throws IOException {
@@ -53,20 +88,44 @@ public final class ObjectTable {
         return sql.number("SELECT sum(length + ?) FROM objects WHERE pack = ?", overhead, pack);
     }
 
-    /** Adds an object as whole, and returns its number. */
-    public long add(ObjectId id, long pack, int start, int length) throws IOException {
-        String insert = "INSERT INTO objects (id, pack, start, length, whole) VALUES (?, ?, ?, ?, 1) RETURNING num";
-        return sql.number(insert, id.toBytes(), pack, start, length);
+    /** Adds a pack's objects as whole, numbered in the order given. */
+    public void addAll(long pack, List<Pack.Placed> records) throws IOException {
+        sql.updateEach(
+                "INSERT INTO objects (id, pack, start, length, whole) VALUES (?, ?, ?, ?, 1)",
+                records,
+                at -> List.of(
+                        at.object().id().toBytes(),
+                        pack,
+                        at.start(),
+                        at.object().length()));
     }
 
-    /** Adds an object that is referred to and has not been found, and returns its number. */
-    public long addLost(ObjectId id) throws IOException {
-        return sql.number("INSERT INTO objects (id, start, length, whole) VALUES (?, 0, 0, 0) RETURNING num", (Object)
-                id.toBytes());
+    /** The numbers of those of the objects that the catalog knows. */
+    public Map<ObjectId, Long> numbers(Collection<ObjectId> ids) throws IOException {
+        var numbers = new HashMap<ObjectId, Long>();
+        sql.listForKeys(
+                        "SELECT id, num FROM objects WHERE id = ANY (?)",
+                        row -> Map.entry(ObjectId.fromBytes(row.getBytes(1)), row.getLong(2)),
+                        keysOf(ids))
+                .forEach(entry -> numbers.put(entry.getKey(), entry.getValue()));
+        return numbers;
     }
 
-    public void move(long object, long pack, int start, int length) throws IOException {
-        sql.update("UPDATE objects SET pack = ?, start = ?, length = ? WHERE num = ?", pack, start, length, object);
+    /** Adds objects that are referred to and have not been found, and returns their numbers. */
+    public Map<ObjectId, Long> addLost(Collection<ObjectId> ids) throws IOException {
+        sql.updateEach(
+                "INSERT INTO objects (id, start, length, whole) VALUES (?, 0, 0, 0)",
+                ids,
+                id -> List.of((Object) id.toBytes()));
+        return numbers(ids);
+    }
+
+    public void moveAll(long pack, List<Pack.Placed> records) throws IOException {
+        sql.updateEach(
+                "UPDATE objects SET pack = ?, start = ?, length = ? WHERE id = ?",
+                records,
+                at -> List.of(
+                        pack, at.start(), at.object().length(), at.object().id().toBytes()));
     }
 
     public void loseAllIn(long pack) throws IOException {
@@ -77,12 +136,16 @@ public final class ObjectTable {
         sql.update("UPDATE objects SET pack = NULL, whole = 0 WHERE num = ?", object);
     }
 
-    public void addEdge(long parent, long child) throws IOException {
-        sql.update("INSERT INTO edges (parent, child) VALUES (?, ?) ON CONFLICT DO NOTHING", parent, child);
-    }
-
-    public void markWhole(long object) throws IOException {
-        sql.update("UPDATE objects SET whole = 1 WHERE num = ? AND whole = 0", object);
+    /** Records the objects' references. {@code numbers} must cover both ends of each. */
+    public void addEdges(List<StoredObject> parents, Map<ObjectId, Long> numbers) throws IOException {
+        List<List<?>> edges = new ArrayList<>();
+        for (StoredObject parent : parents) {
+            for (ObjectId child : parent.references()) {
+                edges.add(List.of(
+                        Objects.requireNonNull(numbers.get(parent.id())), Objects.requireNonNull(numbers.get(child))));
+            }
+        }
+        sql.updateEach("INSERT INTO edges (parent, child) VALUES (?, ?) ON CONFLICT DO NOTHING", edges, edge -> edge);
     }
 
     /** Marks everything above a lost object as not whole. */
@@ -125,9 +188,7 @@ public final class ObjectTable {
                 AND NOT EXISTS (SELECT 1 FROM owners WHERE object = objects.num)
                 AND NOT EXISTS (SELECT 1 FROM edges WHERE child = objects.num)""";
         List<Long> deleted = sql.list("DELETE " + unreferenced + " RETURNING num", row -> row.getLong(1), first, last);
-        for (long parent : deleted) {
-            sql.update("DELETE FROM edges WHERE parent = ?", parent);
-        }
+        sql.updateEach("DELETE FROM edges WHERE parent = ?", deleted, List::of);
         return deleted.size();
     }
 
@@ -137,6 +198,17 @@ public final class ObjectTable {
                 + sql.number("""
                         SELECT count(*) FROM objects o WHERE whole = 1
                         AND NOT EXISTS (SELECT 1 FROM packs p WHERE p.num = o.pack AND p.state = ?)""", PackTable.STORED);
+    }
+
+    private static Map<ObjectId, Place> placesOf(Stream<Standing> objects) {
+        var places = new HashMap<ObjectId, Place>();
+        objects.map(Standing::row)
+                .forEach(row -> Optional.ofNullable(row.place).ifPresent(place -> places.put(row.id, place)));
+        return places;
+    }
+
+    private static byte[][] keysOf(Collection<ObjectId> ids) {
+        return ids.stream().map(ObjectId::toBytes).toArray(byte[][]::new);
     }
 
     static Row row(ResultSet row) throws SQLException {

@@ -2,7 +2,11 @@ package io.kerf.store.catalog;
 
 import io.kerf.store.ObjectId;
 import java.io.IOException;
+import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * Who owns each object, and which objects are the roots of snapshots. The owner of an object owns all below it. Each
@@ -24,23 +28,23 @@ public final class OwnerTable {
         this.sql = sql;
     }
 
-    /** Returns whether the ownership is new. */
-    public boolean grant(long owner, long object, long epoch) throws IOException {
-        String insert = "INSERT INTO owners (object, owner, epoch) VALUES (?, ?, ?) ON CONFLICT DO NOTHING";
-        boolean added = sql.update(insert, object, owner, epoch) > 0;
-        if (!added) {
-            touch(owner, object, epoch);
-        }
+    /** Returns the objects whose ownership is new. */
+    public Set<Long> grant(long owner, Collection<Long> objects, long epoch) throws IOException {
+        String insert = """
+                INSERT INTO owners (object, owner, epoch) SELECT num, ?, ? FROM objects WHERE num = ANY (?)
+                ON CONFLICT DO NOTHING RETURNING object""";
+        var added = new HashSet<>(
+                sql.listForKeys(insert, row -> row.getLong(1), objects.toArray(Long[]::new), owner, epoch));
+        touch(owner, objects.stream().filter(object -> !added.contains(object)).toList(), epoch);
         return added;
     }
 
-    public void touch(long owner, long object, long epoch) throws IOException {
-        sql.update(
+    /** In the order of their numbers, so that two sessions of one user do not deadlock. */
+    public void touch(long owner, Collection<Long> objects, long epoch) throws IOException {
+        sql.updateEach(
                 "UPDATE owners SET epoch = ? WHERE object = ? AND owner = ? AND epoch < ?",
-                epoch,
-                object,
-                owner,
-                epoch);
+                new TreeSet<>(objects),
+                object -> List.of(epoch, object, owner, epoch));
     }
 
     /** Gives the owners of an object everything below it, where its references have only now become known. */
@@ -76,8 +80,8 @@ public final class OwnerTable {
     public int releaseUnneeded(long owner, long horizon, long first, long last) throws IOException {
         return sql.update("""
                 DELETE FROM owners WHERE object BETWEEN ? AND ? AND owner = ? AND epoch < ?
-                AND NOT EXISTS (SELECT 1 FROM edges e JOIN owners p ON p.object = e.parent
-                                WHERE e.child = owners.object AND p.owner = owners.owner)
+                AND NOT EXISTS (SELECT 1 FROM edges e WHERE e.child = owners.object
+                                  AND (SELECT 1 FROM owners p WHERE p.object = e.parent AND p.owner = owners.owner) = 1)
                 AND NOT EXISTS (SELECT 1 FROM roots r WHERE r.owner = owners.owner AND r.object = owners.object)""", first, last, owner, horizon);
     }
 

@@ -6,6 +6,8 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,9 +25,50 @@ public final class Sql {
     private final Function<SQLException, IOException> explain;
     private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
+    private final boolean hasArrays;
+
     public Sql(Connection connection, Function<SQLException, IOException> explain) {
+        this(connection, explain, false);
+    }
+
+    private Sql(Connection connection, Function<SQLException, IOException> explain, boolean hasArrays) {
+        this.hasArrays = hasArrays;
         this.connection = connection;
         this.explain = explain;
+    }
+
+    /** For a database across a network, which takes many keys as one array. */
+    public static Sql withArrays(Connection connection, Function<SQLException, IOException> explain) {
+        return new Sql(connection, explain, true);
+    }
+
+    /** Runs a statement with the parameters of each item, all in one round trip. */
+    public <T> void updateEach(String statement, Collection<T> items, Function<T, List<?>> parameters)
+            throws IOException {
+        try {
+            PreparedStatement batch = null;
+            for (T item : items) {
+                batch = bind(statement, parameters.apply(item).toArray());
+                batch.addBatch();
+            }
+            if (batch != null) {
+                batch.executeBatch();
+            }
+        } catch (SQLException e) {
+            throw failed(statement, e);
+        }
+    }
+
+    /** Runs a query whose last parameter is written {@code = ANY (?)}, and stands for the keys: Long[] or byte[][]. */
+    public <T> List<T> listForKeys(String query, Row<T> mapper, Object[] keys, Object... leading) throws IOException {
+        String text = hasArrays ? query : query.replace("= ANY (?)", "= ?");
+        Object[] parameters = Arrays.copyOf(leading, leading.length + 1);
+        var values = new ArrayList<T>();
+        for (Object key : hasArrays && keys.length > 0 ? new Object[] {keys} : keys) {
+            parameters[leading.length] = key;
+            values.addAll(list(text, mapper, parameters));
+        }
+        return values;
     }
 
     /** Returns how many rows changed. */

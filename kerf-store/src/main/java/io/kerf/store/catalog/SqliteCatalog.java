@@ -157,7 +157,7 @@ public final class SqliteCatalog implements Catalog {
         return System.nanoTime();
     }
 
-    private Sql connection() throws IOException {
+    Sql connection() throws IOException {
         if (sql == null) {
             if (file == null || Files.notExists(file)) {
                 throw new DamagedException("the catalog is missing; 'kerf repair' rebuilds it");

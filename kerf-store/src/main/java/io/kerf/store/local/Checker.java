@@ -41,6 +41,7 @@ final class Checker {
         }
         // The catalog is read first: a pack that it calls stored was in the blob store by then.
         List<PackTable.Row> packs = new ArrayList<>(store.catalog.read(this::checkCatalog));
+        problems.addAll(Markers.lasting(store.catalog, this::compareMarkers));
         Map<String, Long> sizes = store.packs.list();
         Collections.shuffle(packs);
         int toRead = (int) Math.ceil(shareToRead * packs.size());
@@ -60,20 +61,22 @@ final class Checker {
         if (tables.objects().inconsistencies() > 0) {
             problems.add("the catalog contradicts itself");
         }
-        Set<Root> markers = store.markers.list();
-        for (ObjectId root : tables.owners().rootsOf(owner)) {
-            if (!markers.contains(new Root(owner, root))) {
-                problems.add("snapshot " + root.brief() + " has no marker, so only the catalog knows of it");
-            }
-        }
-        for (Root marker : markers) {
-            if (marker.owner() == owner
-                    && tables.objects().findOwned(owner, marker.id()).isEmpty()) {
-                problems.add("the catalog lacks snapshot " + marker.id().brief());
-            }
-        }
         damaged.addAll(tables.objects().notWhole());
         return tables.packs().inState(PackTable.STORED);
+    }
+
+    private List<String> compareMarkers(Tables tables) throws IOException {
+        var differences = new ArrayList<String>();
+        Set<Root> markers = store.markers.list(owner);
+        for (ObjectId root : tables.owners().rootsOf(owner)) {
+            if (!markers.contains(new Root(owner, root))) {
+                differences.add("snapshot " + root.brief() + " has no marker, so only the catalog knows of it");
+            }
+        }
+        Markers.unknown(tables, markers)
+                .forEach(marker -> differences.add(
+                        "the catalog lacks snapshot " + marker.id().brief()));
+        return differences;
     }
 
     private void checkPack(PackTable.Row pack, long size, boolean read) throws IOException {
@@ -115,6 +118,7 @@ final class Checker {
 
     private void report(PackTable.Row pack, String problem, Predicate<ObjectTable.Row> isBad) throws IOException {
         // A prune that ran meanwhile is no damage.
+        store.catalog.refresh();
         if (store.catalog
                 .read(tables -> tables.packs().find(pack.name()))
                 .filter(pack::equals)

@@ -121,7 +121,7 @@ public final class FolderRepository {
         return new SqliteCatalog(folder.resolve("catalog.db"), new FileLocks(folder.resolve("lock")));
     }
 
-    private static void createFolders(Path path) throws IOException {
+    static void createFolders(Path path) throws IOException {
         Path parent = path.getParent();
         if (parent != null && !Files.isDirectory(path)) {
             createFolders(parent);

@@ -22,6 +22,8 @@ final class Lease implements Closeable {
         try {
             // Locking inside the transaction means that no prune sees the epoch without its lock.
             return catalog.write(tables -> {
+                // An attempt that was rolled back took the very number that this one will be given.
+                release(taken);
                 tables.state().requireWritable();
                 oldestAlive(tables, catalog.locks());
                 long epoch = tables.state().addSession(owner);
@@ -33,9 +35,7 @@ final class Lease implements Closeable {
                 return new Lease(epoch, lock);
             });
         } catch (IOException failure) {
-            for (Closeable lock : taken) {
-                lock.close();
-            }
+            release(taken);
             throw failure;
         }
     }
@@ -62,5 +62,11 @@ final class Lease implements Closeable {
     @Override
     public void close() throws IOException {
         lock.close();
+    }
+
+    private static void release(List<Closeable> locks) throws IOException {
+        while (!locks.isEmpty()) {
+            locks.removeLast().close();
+        }
     }
 }

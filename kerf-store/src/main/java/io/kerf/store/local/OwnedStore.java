@@ -8,7 +8,6 @@ import io.kerf.store.Store.Progress;
 import io.kerf.store.Store.PruneReport;
 import io.kerf.store.Store.RepairReport;
 import io.kerf.store.blob.Names;
-import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
 import io.kerf.store.catalog.OwnerTable.Root;
 import java.io.IOException;
@@ -49,14 +48,31 @@ final class OwnedStore implements Store {
 
     @Override
     public List<Fetched> read(List<ObjectId> ids) throws IOException {
+        return read(ids, store.reader::readThrough);
+    }
+
+    /** As {@link #read(List)}, but only ever from the blob store itself. */
+    List<Fetched> readStored(List<ObjectId> ids) throws IOException {
+        return read(ids, store.reader::read);
+    }
+
+    private interface Reading {
+        Map<ObjectId, Fetched> read(Map<ObjectId, Place> places) throws IOException;
+    }
+
+    private List<Fetched> read(List<ObjectId> ids, Reading reading) throws IOException {
         var results = new HashMap<ObjectId, Fetched>();
         Map<ObjectId, Place> places = locate(ids);
         while (!places.isEmpty()) {
-            results.putAll(store.reader.read(places));
-            // A prune may have moved what failed since it was looked up.
-            Map<ObjectId, Place> moved = locate(places.keySet().stream()
+            results.putAll(reading.read(places));
+            List<ObjectId> failed = places.keySet().stream()
                     .filter(id -> results.get(id) instanceof Fetched.Failed)
-                    .toList());
+                    .toList();
+            if (!failed.isEmpty()) {
+                store.catalog.refresh();
+            }
+            // A prune may have moved what failed since it was looked up.
+            Map<ObjectId, Place> moved = locate(failed);
             moved.entrySet().removeAll(places.entrySet());
             places = moved;
         }
@@ -90,7 +106,11 @@ final class OwnedStore implements Store {
             removeRoots(snapshots);
         } catch (IOException perhapsFull) {
             store.blobs.reserve(0);
-            removeRoots(snapshots);
+            try {
+                removeRoots(snapshots);
+            } finally {
+                store.restoreReserve();
+            }
         }
     }
 
@@ -157,16 +177,7 @@ final class OwnedStore implements Store {
         if (ids.isEmpty()) {
             return new HashMap<>();
         }
-        return store.catalog.read(tables -> {
-            var places = new HashMap<ObjectId, Place>();
-            for (ObjectId id : ids) {
-                tables.objects()
-                        .findOwned(owner, id)
-                        .map(ObjectTable.Row::place)
-                        .ifPresent(place -> places.put(id, place));
-            }
-            return places;
-        });
+        return store.catalog.read(tables -> tables.objects().placesOwned(owner, ids));
     }
 
     private void removeRoots(Collection<ObjectId> snapshots) throws IOException {

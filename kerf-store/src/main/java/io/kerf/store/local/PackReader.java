@@ -15,10 +15,12 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Reads objects from known places and verifies them. Ranges that lie close together are read as one. */
 final class PackReader {
-    private static final int MAX_GAP = 256 << 10;
+    private static final int LOCAL_GAP = 256 << 10;
+    private static final int REMOTE_GAP = 2 << 20;
 
     private record Wanted(ObjectId id, Place place) {
         long end() {
@@ -28,8 +30,38 @@ final class PackReader {
 
     private final BlobStore blobs;
 
-    PackReader(BlobStore blobs) {
+    private final RecentPacks recent;
+
+    PackReader(BlobStore blobs, int packSize) {
         this.blobs = blobs;
+        this.recent = new RecentPacks(blobs, packSize);
+    }
+
+    /** As {@link #read}, for a caller that wants the objects and not proof that they are still stored. */
+    Map<ObjectId, Fetched> readThrough(Map<ObjectId, Place> places) throws IOException {
+        var byPack = new HashMap<String, List<Wanted>>();
+        places.forEach((id, place) ->
+                byPack.computeIfAbsent(place.pack(), _ -> new ArrayList<>()).add(new Wanted(id, place)));
+        var results = new HashMap<ObjectId, Fetched>();
+        for (Map.Entry<String, List<Wanted>> pack : byPack.entrySet()) {
+            Optional<byte[]> whole = recent.find(
+                    pack.getKey(),
+                    pack.getValue().stream()
+                            .mapToLong(one -> one.place.length())
+                            .sum());
+            for (Wanted one : whole.isPresent() ? pack.getValue() : List.<Wanted>of()) {
+                if (verify(one, whole.orElseThrow(), one.place.start()) instanceof Fetched.Found found) {
+                    results.put(one.id, found);
+                } else {
+                    // A repair may have rewritten it.
+                    recent.discard(pack.getKey());
+                }
+            }
+        }
+        var rest = new HashMap<>(places);
+        rest.keySet().removeAll(results.keySet());
+        results.putAll(read(rest));
+        return results;
     }
 
     Map<ObjectId, Fetched> read(Map<ObjectId, Place> places) throws IOException {
@@ -46,8 +78,9 @@ final class PackReader {
         return results;
     }
 
-    private static boolean isClose(Wanted earlier, Wanted later) {
-        return earlier.place.pack().equals(later.place.pack()) && later.place.start() - earlier.end() <= MAX_GAP;
+    private boolean isClose(Wanted earlier, Wanted later) {
+        return earlier.place.pack().equals(later.place.pack())
+                && later.place.start() - earlier.end() <= (blobs.isRemote() ? REMOTE_GAP : LOCAL_GAP);
     }
 
     private void readRun(List<Wanted> run, Map<ObjectId, Fetched> results) throws IOException {

@@ -29,7 +29,7 @@ public final class PackStore implements Closeable {
         this.catalog = catalog;
         this.config = config;
         this.packs = new Packs(blobs, catalog, config.parityPercent());
-        this.reader = new PackReader(blobs);
+        this.reader = new PackReader(blobs, config.packSize());
         this.markers = new Markers(blobs);
     }
 
@@ -85,11 +85,16 @@ public final class PackStore implements Closeable {
 
     @Override
     public void close() throws IOException {
-        catalog.close();
+        try (blobs) {
+            catalog.close();
+        }
     }
 
     /** Holds back the room that forget and prune need on a full disk: a 32nd of the data, up to a pack and a journal. */
     void restoreReserve() {
+        if (blobs.isRemote()) {
+            return;
+        }
         try {
             long stored = catalog.read(tables -> tables.packs().storedBytes());
             blobs.reserve(Math.clamp(stored / 32, MIN_RESERVE, config.packSize() * 5L / 4 + MIN_RESERVE));

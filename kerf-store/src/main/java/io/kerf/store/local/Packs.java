@@ -24,6 +24,9 @@ final class Packs {
         T run(Tables tables, long packNumber) throws IOException;
     }
 
+    /** A pack is spare if another upload of the same objects finished first. */
+    private record Outcome<T>(T result, boolean isSpare) {}
+
     private final BlobStore blobs;
     private final Catalog catalog;
     private final int parityPercent;
@@ -47,17 +50,23 @@ final class Packs {
 
     <T> T store(Pack pack, long epoch, Registration<T> registration) throws IOException {
         String name = blobs.freshName();
-        catalog.change(tables -> {
+        catalog.add(tables -> {
             tables.state().requireWritable();
             tables.packs().announce(name, pack.bytes().length, epoch);
+            return true;
         });
         try {
             writeAnnounced(name, pack.bytes());
-            return catalog.write(tables -> {
+            Outcome<T> outcome = catalog.add(tables -> {
                 tables.state().requireWritable();
                 var row = tables.packs().activate(name).orElseThrow(Packs::takenByPrune);
-                return registration.run(tables, row.number());
+                T result = registration.run(tables, row.number());
+                return new Outcome<>(result, tables.objects().bytesInPack(row.number(), 0) == 0);
             });
+            if (outcome.isSpare) {
+                deleteSpare(name);
+            }
+            return outcome.result;
         } catch (IOException failure) {
             try {
                 deleteIfUnused(name);
@@ -123,5 +132,13 @@ final class Packs {
     /** Whether a pack has exactly the parity that it should. */
     boolean hasSoundParity(String name, byte[] pack) throws IOException {
         return parityPercent == 0 || Arrays.equals(readParity(name), Parity.of(pack, parityPercent));
+    }
+
+    private void deleteSpare(String name) {
+        try {
+            deleteIfUnused(name);
+        } catch (IOException leftForPrune) {
+            // The objects are stored, which is all that the caller asked for.
+        }
     }
 }

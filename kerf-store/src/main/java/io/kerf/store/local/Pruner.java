@@ -3,6 +3,7 @@ package io.kerf.store.local;
 import io.kerf.store.DamagedException;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.Store.PruneReport;
+import io.kerf.store.UnavailableException;
 import io.kerf.store.catalog.OwnerTable;
 import io.kerf.store.catalog.OwnerTable.Root;
 import io.kerf.store.catalog.Tables;
@@ -48,7 +49,8 @@ final class Pruner {
     PruneReport run() throws IOException {
         try (Closeable alone = store.catalog.locks().tryLock(PRUNE_LOCK)) {
             if (alone == null) {
-                throw new IOException("another prune or a repair is running; try again when it has finished");
+                throw new UnavailableException(
+                        "another prune or a repair is running; try again when it has finished", null);
             }
             if (!store.catalog.problems().isEmpty()) {
                 throw new DamagedException("the catalog is damaged, so nothing was deleted; run 'kerf repair'");
@@ -63,6 +65,11 @@ final class Pruner {
     }
 
     private PruneReport prune(Lease lease) throws IOException {
+        // All users' markers can take long to list, so this is outside the write, for which every server waits.
+        if (!Markers.lasting(store.catalog, tables -> Markers.unknown(tables, store.markers.list()))
+                .isEmpty()) {
+            throw lacksSnapshot();
+        }
         store.catalog.change(tables -> {
             reconcileRoots(tables);
             horizon = Math.min(lease.epoch(), Lease.oldestAlive(tables, store.catalog.locks()));
@@ -85,21 +92,24 @@ final class Pruner {
 
     /** A crash can part a root from its marker. Either one then keeps the snapshot, and the other is put back. */
     private void reconcileRoots(Tables tables) throws IOException {
-        Set<Root> markers = store.markers.list();
-        Set<Root> roots = new HashSet<>(tables.owners().roots());
+        Set<Root> markers = store.markers.list(owner);
+        Set<Root> roots = new HashSet<>();
+        tables.owners().rootsOf(owner).forEach(id -> roots.add(new Root(owner, id)));
         for (Root marker : markers) {
             if (!roots.remove(marker)) {
-                var row = tables.objects()
-                        .findOwned(marker.owner(), marker.id())
-                        .orElseThrow(
-                                () -> new DamagedException(
-                                        "the catalog lacks a snapshot that is stored, so nothing was deleted; run 'kerf repair'"));
+                var row =
+                        tables.objects().findOwned(marker.owner(), marker.id()).orElseThrow(Pruner::lacksSnapshot);
                 tables.owners().addRoot(marker.owner(), row.number());
             }
         }
         for (Root unmarked : roots) {
             store.markers.put(unmarked);
         }
+    }
+
+    private static DamagedException lacksSnapshot() {
+        return new DamagedException(
+                "the catalog lacks a snapshot that is stored, so nothing was deleted; run 'kerf repair'");
     }
 
     /** One pass from the newest object to the oldest, which meets most parents before their children. */

@@ -16,6 +16,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 
 /** Gives back the space of deleted objects: empty packs go, and the emptiest of the rest are rewritten. */
@@ -133,18 +134,15 @@ final class Repacker {
         if (!objects.isEmpty()) {
             Pack pack = Pack.of(objects);
             store.packs.store(pack, lease.epoch(), (tables, number) -> {
-                for (Pack.Placed placed : pack.records()) {
-                    ObjectId id = placed.object().id();
-                    Optional<ObjectTable.Row> row = tables.objects().find(id);
-                    if (row.map(ObjectTable.Row::place).equals(Optional.ofNullable(places.get(id)))) {
-                        tables.objects()
-                                .move(
-                                        row.orElseThrow().number(),
-                                        number,
-                                        placed.start(),
-                                        placed.object().length());
-                    }
-                }
+                Map<ObjectId, Place> now = tables.objects().places(places.keySet());
+                tables.objects()
+                        .moveAll(
+                                number,
+                                pack.records().stream()
+                                        .filter(at -> Objects.equals(
+                                                now.get(at.object().id()),
+                                                places.get(at.object().id())))
+                                        .toList());
                 return true;
             });
             account(-pack.bytes().length);

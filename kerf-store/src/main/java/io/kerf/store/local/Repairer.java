@@ -3,7 +3,6 @@ package io.kerf.store.local;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.Store.RepairReport;
-import io.kerf.store.StoredObject;
 import io.kerf.store.catalog.Condition;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
@@ -15,10 +14,14 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Reads every pack and makes the catalog say what is really there. It can be interrupted and run again. */
 final class Repairer {
@@ -41,12 +44,36 @@ final class Repairer {
                 throw new IOException("a backup, prune or repair is running; repair needs the repository to itself");
             }
             store.blobs.reserve(0);
-            boolean rebuilt = startCatalog();
-            int packs = adoptPacks();
+            try {
+                return repair();
+            } finally {
+                store.restoreReserve();
+            }
+        }
+    }
+
+    private RepairReport repair() throws IOException {
+        boolean rebuilt = startCatalog();
+        int packs;
+        try {
+            packs = adoptPacks();
             store.catalog.change(this::finish);
-            List<ObjectId> damaged = store.as(owner).damagedSnapshots();
-            store.restoreReserve();
-            return new RepairReport(rebuilt, packs, surgeon.mended(), surgeon.setAside(), packsMissing, damaged);
+        } catch (IOException failure) {
+            if (!rebuilt) {
+                reopenAfter(failure);
+            }
+            throw failure;
+        }
+        List<ObjectId> damaged = store.as(owner).damagedSnapshots();
+        return new RepairReport(rebuilt, packs, surgeon.mended(), surgeon.setAside(), packsMissing, damaged);
+    }
+
+    /** A full disk or one unreadable pack must not lock out forget and prune. */
+    private void reopenAfter(IOException failure) {
+        try {
+            store.catalog.change(Repairer::settle);
+        } catch (IOException second) {
+            failure.addSuppressed(second);
         }
     }
 
@@ -123,27 +150,31 @@ final class Repairer {
                 objects.lose(row.number());
             }
         }
-        boolean hasSpares = false;
-        for (Pack.Placed placed : pack.records()) {
-            StoredObject object = placed.object();
-            ObjectTable.Row row = objects.find(object.id()).orElse(null);
-            long parent =
-                    row != null ? row.number() : objects.add(object.id(), number, placed.start(), object.length());
-            if (row != null && row.place() instanceof Place elsewhere) {
-                hasSpares |= !elsewhere.pack().equals(name);
-            } else if (row != null) {
-                objects.move(parent, number, placed.start(), object.length());
-            }
-            for (ObjectId reference : object.references()) {
-                objects.addEdge(parent, numberOf(objects, reference));
-            }
-        }
-        return hasSpares;
+        var records = new LinkedHashMap<ObjectId, Pack.Placed>();
+        pack.records().forEach(at -> records.putIfAbsent(at.object().id(), at));
+        Map<ObjectId, Long> known = objects.numbers(records.keySet());
+        Map<ObjectId, Place> stored = objects.places(records.keySet());
+        Map<Boolean, List<Pack.Placed>> unplaced = records.values().stream()
+                .filter(at -> !stored.containsKey(at.object().id()))
+                .collect(Collectors.partitioningBy(
+                        at -> known.containsKey(at.object().id())));
+        objects.addAll(number, unplaced.getOrDefault(false, List.of()));
+        objects.moveAll(number, unplaced.getOrDefault(true, List.of()));
+
+        var involved = new LinkedHashSet<>(records.keySet());
+        pack.objects().forEach(object -> involved.addAll(object.references()));
+        Map<ObjectId, Long> numbers = objects.numbers(involved);
+        involved.removeAll(numbers.keySet());
+        numbers.putAll(objects.addLost(involved));
+        objects.addEdges(pack.objects(), numbers);
+        return stored.values().stream().anyMatch(place -> !place.pack().equals(name));
     }
 
     private static long numberOf(ObjectTable objects, ObjectId id) throws IOException {
         Optional<ObjectTable.Row> row = objects.find(id);
-        return row.isPresent() ? row.get().number() : objects.addLost(id);
+        return row.isPresent()
+                ? row.get().number()
+                : Objects.requireNonNull(objects.addLost(List.of(id)).get(id));
     }
 
     private void finish(Tables tables) throws IOException {
@@ -155,9 +186,15 @@ final class Repairer {
         }
         for (Root root : markers) {
             long number = numberOf(tables.objects(), root.id());
-            tables.owners().grant(root.owner(), number, 0);
+            tables.owners().grant(root.owner(), List.of(number), 0);
             tables.owners().addRoot(root.owner(), number);
         }
+        store.records().reconcile(tables.records());
+        settle(tables);
+    }
+
+    /** Draws the consequences of what was found, and lets writers in again. */
+    private static void settle(Tables tables) throws IOException {
         tables.owners().grantBelowAll();
         tables.objects().spreadHealing();
         tables.objects().spreadLoss();
@@ -165,7 +202,7 @@ final class Repairer {
             // What hung below a lost object has no parent now, and will matter again if that object turns up.
             tables.owners().holdUnclaimed();
         }
-        store.records().reconcile(tables.records());
+
         tables.usage().discardAll();
         tables.state().setCondition(Condition.READY);
     }

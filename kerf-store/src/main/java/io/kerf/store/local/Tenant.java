@@ -9,7 +9,6 @@ import io.kerf.store.Store.RepairReport;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.OwnerTable;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -35,17 +34,11 @@ public final class Tenant {
 
     /** The length of each object, or 0 if it is not this user's. */
     public List<Integer> lengths(List<ObjectId> ids) throws IOException {
-        return store.catalog.read(tables -> {
-            var lengths = new ArrayList<Integer>();
-            for (ObjectId id : ids) {
-                lengths.add(tables.objects()
-                        .findOwned(owner, id)
-                        .map(ObjectTable.Row::place)
-                        .map(ObjectTable.Place::length)
-                        .orElse(0));
-            }
-            return lengths;
-        });
+        Map<ObjectId, ObjectTable.Place> places =
+                store.catalog.read(tables -> tables.objects().placesOwned(owner, ids));
+        return ids.stream()
+                .map(id -> places.get(id) instanceof ObjectTable.Place place ? place.length() : 0)
+                .toList();
     }
 
     /** Adds a key file unless {@code limit} are there, and returns whether it is there now. May be repeated. */

@@ -5,7 +5,6 @@ import io.kerf.store.ObjectId;
 import io.kerf.store.Store.CheckReport;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
-import io.kerf.store.catalog.OwnerTable;
 import io.kerf.store.catalog.Tables;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -38,6 +37,9 @@ final class TenantChecker {
 
     CheckReport run(double shareToRead) throws IOException {
         long owned = store.catalog.read(this::checkCatalog);
+        Markers.lasting(store.catalog, tables -> Markers.unknown(tables, store.markers.list(owner)))
+                .forEach(marker ->
+                        problems.add("the catalog lacks snapshot " + marker.id().brief()));
         int packs = Math.toIntExact(Math.ceilDiv(owned, store.config.packSize()));
         int packsRead = (int) Math.ceil(shareToRead * packs);
         int firstRead = new SplittableRandom().nextInt(Math.max(1, packs));
@@ -72,12 +74,6 @@ final class TenantChecker {
 
     private long checkCatalog(Tables tables) throws IOException {
         tables.state().requireWritable();
-        for (OwnerTable.Root marker : store.markers.list()) {
-            if (marker.owner() == owner
-                    && tables.objects().findOwned(owner, marker.id()).isEmpty()) {
-                problems.add("the catalog lacks snapshot " + marker.id().brief());
-            }
-        }
         return tables.owners().ownedBytes(owner);
     }
 
@@ -86,8 +82,8 @@ final class TenantChecker {
     }
 
     private void read() throws IOException {
-        List<Fetched> fetched =
-                store.as(owner).read(toRead.stream().map(ObjectTable.Row::id).toList());
+        List<Fetched> fetched = new OwnedStore(store, owner)
+                .readStored(toRead.stream().map(ObjectTable.Row::id).toList());
         for (int i = 0; i < fetched.size(); i++) {
             ObjectId id = toRead.get(i).id();
             if (fetched.get(i) instanceof Fetched.Failed(String reason)

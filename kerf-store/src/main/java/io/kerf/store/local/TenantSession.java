@@ -4,8 +4,8 @@ import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
 import io.kerf.store.QuotaExceededException;
 import io.kerf.store.StoredObject;
-import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
+import io.kerf.store.catalog.ObjectTable.Standing;
 import io.kerf.store.catalog.Tables;
 import java.io.Closeable;
 import java.io.IOException;
@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** The writes of one backup on a server, under a quota that counts all that the user owns, shared or not. */
 public final class TenantSession implements Closeable {
@@ -63,9 +64,7 @@ public final class TenantSession implements Closeable {
                 proved.add(object);
             }
         }
-        return proved.isEmpty()
-                ? new Granted(Set.of(), 0)
-                : store.catalog.write(tables -> grant(tables, proved, quota));
+        return proved.isEmpty() ? new Granted(Set.of(), 0) : store.catalog.add(tables -> grant(tables, proved, quota));
     }
 
     public void commit(ObjectId root) throws IOException {
@@ -78,39 +77,41 @@ public final class TenantSession implements Closeable {
     }
 
     private static Map<ObjectId, Place> placesOf(Tables tables, List<Claim> claims) throws IOException {
+        Map<ObjectId, Place> stored =
+                tables.objects().places(claims.stream().map(Claim::id).toList());
         var places = new HashMap<ObjectId, Place>();
         for (Claim claim : claims) {
-            tables.objects()
-                    .find(claim.id)
-                    .map(ObjectTable.Row::place)
-                    .filter(place -> place.length() == claim.length)
-                    .ifPresent(place -> places.put(claim.id, place));
+            if (stored.get(claim.id) instanceof Place place && place.length() == claim.length) {
+                places.put(claim.id, place);
+            }
         }
         return places;
     }
 
     private Granted grant(Tables tables, List<StoredObject> proved, long quota) throws IOException {
         tables.state().requireWritable();
-        var ids = new HashSet<ObjectId>();
-        long newBytes = 0;
+        var involved = new HashSet<ObjectId>();
         for (StoredObject object : proved) {
-            ObjectTable.Row row = tables.objects().find(object.id()).orElse(null);
-            if (row != null && row.place() != null && ownsAll(tables, object.references())) {
-                ids.add(object.id());
-                newBytes += tables.owners().grant(owner, row.number(), lease.epoch()) ? object.length() : 0;
+            involved.add(object.id());
+            involved.addAll(object.references());
+        }
+        Map<ObjectId, Standing> known = tables.objects().lookUp(owner, involved);
+        var granted = new HashMap<Long, StoredObject>();
+        for (StoredObject object : proved) {
+            if (known.get(object.id()) instanceof Standing standing
+                    && standing.row().place() != null
+                    && object.references().stream()
+                            .allMatch(id -> known.get(id) instanceof Standing child && child.isOwnedWhole())) {
+                granted.put(standing.row().number(), object);
+                known.put(object.id(), new Standing(standing.row(), standing.isWhole(), true));
             }
         }
+        long newBytes = tables.owners().grant(owner, granted.keySet(), lease.epoch()).stream()
+                .map(granted::get)
+                .mapToLong(StoredObject::length)
+                .sum();
         charge(tables, newBytes, quota);
-        return new Granted(ids, newBytes);
-    }
-
-    private boolean ownsAll(Tables tables, List<ObjectId> ids) throws IOException {
-        for (ObjectId id : ids) {
-            if (tables.objects().numberIfWhole(owner, id) == 0) {
-                return false;
-            }
-        }
-        return true;
+        return new Granted(granted.values().stream().map(StoredObject::id).collect(Collectors.toSet()), newBytes);
     }
 
     private void charge(Tables tables, long bytes, long quota) throws IOException {

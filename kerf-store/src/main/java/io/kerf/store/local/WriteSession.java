@@ -7,6 +7,7 @@ import io.kerf.store.Store;
 import io.kerf.store.StoredObject;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
+import io.kerf.store.catalog.ObjectTable.Standing;
 import io.kerf.store.catalog.OwnerTable.Root;
 import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
@@ -18,8 +19,10 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Accepts objects and commits, each only after proving in the same transaction that its references are whole. */
 final class WriteSession implements Store.Session {
@@ -43,16 +46,14 @@ final class WriteSession implements Store.Session {
 
     @Override
     public Set<ObjectId> retain(Collection<ObjectId> ids) throws IOException {
-        return store.catalog.write(tables -> {
-            var whole = new HashSet<ObjectId>();
-            for (ObjectId id : ids) {
-                long number = tables.objects().numberIfWhole(owner, id);
-                if (number != 0) {
-                    tables.owners().touch(owner, number, lease.epoch());
-                    whole.add(id);
-                }
-            }
-            return whole;
+        return store.catalog.add(tables -> {
+            List<ObjectTable.Row> whole = tables.objects().lookUp(owner, ids).values().stream()
+                    .filter(Standing::isOwnedWhole)
+                    .map(Standing::row)
+                    .toList();
+            tables.owners()
+                    .touch(owner, whole.stream().map(ObjectTable.Row::number).toList(), lease.epoch());
+            return whole.stream().map(ObjectTable.Row::id).collect(Collectors.toSet());
         });
     }
 
@@ -81,11 +82,11 @@ final class WriteSession implements Store.Session {
 
     @Override
     public void commit(ObjectId root) throws IOException {
-        store.catalog.change(tables -> {
+        store.catalog.add(tables -> {
             tables.state().requireWritable();
-
-            tables.owners().addRoot(owner, requireWhole(tables, root));
+            tables.owners().addRoot(owner, requireWhole(tables.objects().lookUp(owner, List.of(root)), root));
             store.markers.put(new Root(owner, root));
+            return true;
         });
         store.restoreReserve();
     }
@@ -95,12 +96,12 @@ final class WriteSession implements Store.Session {
         lease.close();
     }
 
-    private long requireWhole(Tables tables, ObjectId id) throws IOException {
-        long number = tables.objects().numberIfWhole(owner, id);
-        if (number == 0) {
+    private static long requireWhole(Map<ObjectId, Standing> known, ObjectId id) throws MissingObjectsException {
+        Standing standing = known.get(id);
+        if (standing == null || !standing.isOwnedWhole()) {
             throw new MissingObjectsException("object " + id.brief() + " is no longer in the repository");
         }
-        return number;
+        return standing.row().number();
     }
 
     /** A stored copy that a put meant to share was pruned before the put could claim it. */
@@ -112,9 +113,8 @@ final class WriteSession implements Store.Session {
     private final class Put {
         private final Map<ObjectId, StoredObject> objects = new LinkedHashMap<>();
         private final Map<ObjectId, Place> badCopies = new HashMap<>();
-        private final Map<ObjectId, Integer> starts = new HashMap<>();
+        private final Map<ObjectId, Pack.Placed> packed = new HashMap<>();
         private final Meter meter;
-        private long grantedBytes;
 
         Put(List<StoredObject> given, Meter meter) {
             this.meter = meter;
@@ -124,25 +124,20 @@ final class WriteSession implements Store.Session {
         long run() throws IOException {
             List<StoredObject> lacking = lacking();
             if (lacking.isEmpty()) {
-                return store.catalog.write(tables -> {
+                return store.catalog.add(tables -> {
                     tables.state().requireWritable();
                     return register(tables, 0);
                 });
             }
             Pack pack = Pack.of(lacking);
-            pack.records().forEach(placed -> starts.put(placed.object().id(), placed.start()));
+            pack.records().forEach(placed -> packed.put(placed.object().id(), placed));
             return store.packs.store(pack, lease.epoch(), this::register);
         }
 
         /** Reads each copy that the store claims to have, since this is the one chance to replace a rotten one. */
         private List<StoredObject> lacking() throws IOException {
-            Map<ObjectId, Place> copies = store.catalog.read(tables -> {
-                var places = new HashMap<ObjectId, Place>();
-                for (ObjectId id : objects.keySet()) {
-                    tables.objects().find(id).map(ObjectTable.Row::place).ifPresent(place -> places.put(id, place));
-                }
-                return places;
-            });
+            Map<ObjectId, Place> copies =
+                    store.catalog.read(tables -> tables.objects().places(objects.keySet()));
             Map<ObjectId, Fetched> fetched = store.reader.read(copies);
             copies.forEach((id, place) -> {
                 if (fetched.get(id) instanceof Fetched.Failed) {
@@ -154,61 +149,73 @@ final class WriteSession implements Store.Session {
                     .toList();
         }
 
+        /** A fixed number of statements, however many objects there are, unless some were lost. */
         private long register(Tables tables, long pack) throws IOException {
-            long newBytes = 0;
-            grantedBytes = 0;
-            for (StoredObject object : objects.values()) {
-                var children = new ArrayList<Long>();
-                for (ObjectId reference : object.references()) {
-                    children.add(requireWhole(tables, reference));
+            Map<ObjectId, Standing> known = lookUpAndProve(tables);
+            var added = new ArrayList<Pack.Placed>();
+            var healed = new ArrayList<Pack.Placed>();
+            for (ObjectId id : objects.keySet()) {
+                Standing standing = known.get(id);
+                if (standing == null) {
+                    added.add(recordOf(id));
+                } else if (!(standing.row().place() instanceof Place place) || place.equals(badCopies.get(id))) {
+                    healed.add(recordOf(id));
                 }
-                Optional<ObjectTable.Row> known = tables.objects().find(object.id());
-                boolean isNew = known.isEmpty()
-                        ? add(tables, object, pack, children)
-                        : share(tables, object, pack, children, known.get());
-                newBytes += isNew ? object.length() : 0;
+            }
+            tables.objects().addAll(pack, added);
+            tables.objects().moveAll(pack, healed);
+            Map<ObjectId, Long> numbers = tables.objects()
+                    .numbers(added.stream().map(at -> at.object().id()).toList());
+            known.forEach((id, standing) -> numbers.put(id, standing.row().number()));
+            tables.objects()
+                    .addEdges(
+                            Stream.concat(added.stream(), healed.stream())
+                                    .map(Pack.Placed::object)
+                                    .toList(),
+                            numbers);
+
+            Set<Long> granted = tables.owners()
+                    .grant(owner, objects.keySet().stream().map(numbers::get).toList(), lease.epoch());
+            var fresh = new HashSet<>(granted);
+            for (Pack.Placed copy : healed) {
+                long number = Objects.requireNonNull(numbers.get(copy.object().id()));
+                tables.owners().grantBelow(number);
+                fresh.add(number);
             }
             tables.objects().spreadHealing();
-            meter.charge(tables, grantedBytes);
-            return newBytes;
+            meter.charge(tables, bytesOf(granted, numbers));
+            return bytesOf(fresh, numbers);
         }
 
-        private boolean add(Tables tables, StoredObject object, long pack, List<Long> children) throws IOException {
-            long number = tables.objects().add(object.id(), pack, startOf(object), object.length());
-            for (long child : children) {
-                tables.objects().addEdge(number, child);
+        /** Each reference must be to an earlier object of this put, or to one that the user owns whole. */
+        private Map<ObjectId, Standing> lookUpAndProve(Tables tables) throws IOException {
+            var earlier = new HashSet<ObjectId>();
+            var relied = new HashSet<ObjectId>();
+            for (StoredObject object : objects.values()) {
+                object.references().stream().filter(id -> !earlier.contains(id)).forEach(relied::add);
+                earlier.add(object.id());
             }
-            return grant(tables, object, number);
-        }
-
-        private boolean share(Tables tables, StoredObject object, long pack, List<Long> children, ObjectTable.Row row)
-                throws IOException {
-            Place place = row.place();
-            boolean heals = place == null || place.equals(badCopies.get(object.id()));
-            if (heals) {
-                tables.objects().move(row.number(), pack, startOf(object), object.length());
-                for (long child : children) {
-                    tables.objects().addEdge(row.number(), child);
-                }
-                tables.owners().grantBelow(row.number());
+            earlier.addAll(relied);
+            Map<ObjectId, Standing> known = tables.objects().lookUp(owner, earlier);
+            for (ObjectId reference : relied) {
+                requireWhole(known, reference);
             }
-            tables.objects().markWhole(row.number());
-            boolean granted = grant(tables, object, row.number());
-            return granted || heals;
+            return known;
         }
 
-        private boolean grant(Tables tables, StoredObject object, long number) throws IOException {
-            boolean isNew = tables.owners().grant(owner, number, lease.epoch());
-            grantedBytes += isNew ? object.length() : 0;
-            return isNew;
+        private long bytesOf(Set<Long> chosen, Map<ObjectId, Long> numbers) {
+            return objects.values().stream()
+                    .filter(object -> chosen.contains(numbers.get(object.id())))
+                    .mapToLong(StoredObject::length)
+                    .sum();
         }
 
-        private int startOf(StoredObject object) throws CopyVanishedException {
-            Integer start = starts.get(object.id());
-            if (start == null) {
+        private Pack.Placed recordOf(ObjectId id) throws CopyVanishedException {
+            Pack.Placed placed = packed.get(id);
+            if (placed == null) {
                 throw new CopyVanishedException();
             }
-            return start;
+            return placed;
         }
     }
 }
