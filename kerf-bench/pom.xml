@@ -30,7 +30,6 @@
       <groupId>io.kerf</groupId>
       <artifactId>kerf-testing</artifactId>
       <version>${project.version}</version>
-      <scope>test</scope>
     </dependency>
   </dependencies>
 

@@ -17,8 +17,8 @@ record FolderLocation(Path path) implements Location {
         return new FolderRepository(path).exists();
     }
 
-    /** Creates the repository, asking for the password only once the place has proved usable. */
-    Keyring create(StoreConfig config, Workers.Task<String> password) throws IOException {
+    @Override
+    public Keyring create(StoreConfig config, Workers.Task<String> password) throws IOException {
         var repository = new FolderRepository(path);
         repository.requireUnused();
         String chosen = password.run();

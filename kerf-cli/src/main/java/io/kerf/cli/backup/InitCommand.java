@@ -33,15 +33,15 @@ final class InitCommand extends ReportingCommand {
 
     @Override
     public Integer call() throws IOException {
-        if (location() instanceof FolderLocation folder) {
-            createIn(folder);
+        if (location() instanceof ServerLocation server) {
+            enrolAt(server);
         } else {
-            enrolAt((ServerLocation) location());
+            createIn(location());
         }
         return Kerf.DONE;
     }
 
-    private void createIn(FolderLocation folder) throws IOException {
+    private void createIn(Location place) throws IOException {
         if (invite != null) {
             throw new IllegalArgumentException("an invite is for a server; name it with --repo kerf://HOST:PORT");
         }
@@ -50,8 +50,8 @@ final class InitCommand extends ReportingCommand {
                         ? StoreConfig.DEFAULT_PACK_SIZE
                         : Math.clamp(Sizes.parse(packSize), 0, Integer.MAX_VALUE),
                 parity == null ? 0 : (int) Math.ceil(Percentages.parse(parity)));
-        create(folder, config);
-        report(config.id(), "Created a repository at " + folder);
+        create(place, config);
+        report(config.id(), "Created a repository at " + place);
     }
 
     private void enrolAt(ServerLocation server) throws IOException {
@@ -61,7 +61,7 @@ final class InitCommand extends ReportingCommand {
         }
         if (parity != null || packSize != null) {
             throw new IllegalArgumentException(
-                    "--parity and --pack-size are for a folder; a server has its own settings");
+                    "--parity and --pack-size are for a folder or a bucket; a server has its own settings");
         }
         var joined = server.enrol(invite, isNew -> isNew ? passwordSource().givenOrChosen() : password());
         report(

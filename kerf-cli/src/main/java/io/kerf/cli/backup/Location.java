@@ -7,6 +7,7 @@ import io.kerf.backup.write.BackupSettings;
 import io.kerf.cli.Context;
 import io.kerf.keys.Keyring;
 import io.kerf.store.Store;
+import io.kerf.store.local.StoreConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -21,14 +22,22 @@ interface Location {
         if (text.strip().toLowerCase(Locale.ROOT).startsWith("kerf://")) {
             return ServerLocation.parse(text, context);
         }
+        if (text.strip().toLowerCase(Locale.ROOT).startsWith("s3://")) {
+            return BucketLocation.parse(text, context);
+        }
         if (ADDRESS.matcher(text).matches()) {
-            throw new IllegalArgumentException(
-                    "'" + text + "' is no kind of address that Kerf knows; name a folder or kerf://HOST:PORT");
+            throw new IllegalArgumentException("'" + text
+                    + "' is no kind of address that Kerf knows; name a folder, s3://BUCKET/PREFIX or kerf://HOST:PORT");
         }
         if (text.isBlank()) {
             throw new IllegalArgumentException("the repository's name is empty; name a folder");
         }
         return new FolderLocation(Path.of(text));
+    }
+
+    /** Creates the repository, asking for the password only once the place has proved usable. */
+    default Keyring create(StoreConfig config, Workers.Task<String> password) throws IOException {
+        throw new IOException("only its own server can create a repository at " + this);
     }
 
     /** Opens the store, which needs no password. */

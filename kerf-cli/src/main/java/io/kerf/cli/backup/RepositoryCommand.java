@@ -21,7 +21,8 @@ abstract class RepositoryCommand extends KerfCommand {
     @Option(
             names = {"-r", "--repo"},
             paramLabel = "REPO",
-            description = "A folder, or kerf://HOST:PORT. Default: KERF_REPO, else kerf/repository in XDG_DATA_HOME.")
+            description = "A folder, s3://BUCKET/PREFIX or kerf://HOST:PORT[,HOST:PORT]."
+                    + " Default: KERF_REPO, else kerf/repository in XDG_DATA_HOME.")
     @Nullable
     String repo;
 
@@ -76,7 +77,7 @@ abstract class RepositoryCommand extends KerfCommand {
         }
     }
 
-    final Keyring create(FolderLocation location, StoreConfig config) throws IOException {
+    final Keyring create(Location location, StoreConfig config) throws IOException {
         return location.create(config, this::firstPassword);
     }
 

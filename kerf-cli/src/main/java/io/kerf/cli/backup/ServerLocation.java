@@ -28,7 +28,7 @@ final class ServerLocation implements Location {
     static Location parse(String text, Context context) {
         String patience = context.variable("KERF_RETRY_FOR");
         return new ServerLocation(new Remote(
-                Address.parse(text),
+                Address.parseAll(text),
                 context.configFolder().resolve("servers"),
                 patience == null ? RpcClient.DEFAULT_PATIENCE : Durations.parse(patience)));
     }
@@ -60,6 +60,6 @@ final class ServerLocation implements Location {
 
     @Override
     public String toString() {
-        return remote.address().toUrl();
+        return remote.url();
     }
 }

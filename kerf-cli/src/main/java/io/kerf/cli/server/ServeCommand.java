@@ -5,6 +5,7 @@ import io.kerf.remote.endpoint.Endpoint;
 import io.kerf.remote.ops.StopSignal;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
+import io.kerf.remote.server.StoreHome;
 import io.kerf.remote.settings.Settings;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +14,20 @@ import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Run a server on which users deduplicate against each other.")
 final class ServeCommand extends ListeningCommand {
+    @Option(
+            names = "--storage",
+            paramLabel = "URL",
+            description = "Keep packs at s3://BUCKET/PREFIX, which other servers can share. Default: in DIR.")
+    @Nullable
+    String storage;
+
+    @Option(
+            names = "--catalog",
+            paramLabel = "URL",
+            description = "With --storage: the catalog, as jdbc:postgresql://HOST:PORT/DATABASE?user=NAME.")
+    @Nullable
+    String catalog;
+
     @Option(
             names = "--key-manager",
             paramLabel = "URL",
@@ -32,10 +47,13 @@ final class ServeCommand extends ListeningCommand {
         Settings settings = ServerSettings.in(folder)
                 .with(ServerSettings.LISTEN, listen)
                 .with(Endpoint.METRICS, metrics)
+                .with(ServerSettings.STORAGE, storage)
+                .with(ServerSettings.CATALOG, catalog)
                 .with(ServerSettings.KEY_MANAGER, keyManager)
                 .with(ServerSettings.SKIP_SHARED_UPLOADS, skipSharedUploads);
         StopSignal stop = StopSignal.install();
-        try (StorageServer server = StorageServer.start(folder, settings, context()::error)) {
+        try (StorageServer server =
+                StorageServer.start(new StoreHome(folder, settings, context().environment()), context()::error)) {
             if (settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
                 context()
                         .note("This server hosts the key manager too, so whoever controls it or copies " + folder

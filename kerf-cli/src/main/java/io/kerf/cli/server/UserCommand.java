@@ -54,7 +54,8 @@ final class UserCommand {
 
         @Override
         public final Integer call() throws IOException {
-            try (ServerFolder server = ServerFolder.open(folder, InstantSource.system(), context()::error)) {
+            try (ServerFolder server =
+                    ServerFolder.open(folder, context().environment(), InstantSource.system(), context()::error)) {
                 act(server);
             } catch (DamagedException damage) {
                 throw ServerFolder.explain(folder, damage);

@@ -12,6 +12,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -25,7 +26,14 @@ final class Daemon implements AutoCloseable {
     private final String command;
     private Process process;
 
+    final Map<String, String> environment = new HashMap<>();
+
     Daemon(String command, Path folder, String... flags) throws IOException {
+        this(command, folder, Map.of(), flags);
+    }
+
+    Daemon(String command, Path folder, Map<String, String> variables, String... flags) throws IOException {
+        environment.putAll(variables);
         this.command = command;
         this.folder = folder;
         Stream<String> anyPort =
@@ -59,9 +67,9 @@ final class Daemon implements AutoCloseable {
         var arguments = new ArrayList<>(List.of(command, "--dir", folder.toString()));
         arguments.addAll(List.of(flags));
         // A process that is killed leaves its native libraries behind.
-        process = java(List.of("-Xmx256m", "-Djava.io.tmpdir=" + folder.getParent()), arguments)
-                .redirectError(errorFile().toFile())
-                .start();
+        ProcessBuilder builder = java(List.of("-Xmx256m", "-Djava.io.tmpdir=" + folder.getParent()), arguments);
+        builder.environment().putAll(environment);
+        process = builder.redirectError(errorFile().toFile()).start();
         for (String line; (line = process.inputReader().readLine()) != null; ) {
             if (line.startsWith("Metrics at ")) {
                 metricsUrl = line.substring("Metrics at ".length());
@@ -83,7 +91,7 @@ final class Daemon implements AutoCloseable {
         var line = new ArrayList<>(List.of(arguments));
         line.addFirst("user");
         line.add("--dir=" + folder);
-        return Ran.of(Map.of(), InputStream.nullInputStream(), line.toArray());
+        return Ran.of(environment, InputStream.nullInputStream(), line.toArray());
     }
 
     String invite(String name, String... flags) {

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.security.KeyPair;
 import java.security.cert.CertificateException;
 import java.time.Duration;
+import java.util.List;
 
 /**
  * Turns an invite into an identity. The new key is on the disk before the invite is spent and until the result is
@@ -32,11 +33,11 @@ public final class Applicant {
     }
 
     /** {@code name} is whom the invite must be for, or empty. */
-    public Identity apply(Address server, String role, String name, Duration patience) throws IOException {
+    public Identity apply(List<Address> servers, String role, String name, Duration patience) throws IOException {
         KeyPair keys = Certificates.keyPairIn(keyFile);
         var application =
                 new AccountCalls.Application(invite.token(), keys.getPublic().getEncoded(), role, name);
-        try (var client = new RpcClient(new RpcClient.Target(server, Roles.SERVER, invite.pin()), null, patience)) {
+        try (var client = new RpcClient(new RpcClient.Target(servers, Roles.SERVER, invite.pin()), null, patience)) {
             AccountCalls.Issued issued = client.call(AccountCalls.ENROL, application);
             var identity = new Identity(
                     keys.getPrivate(),

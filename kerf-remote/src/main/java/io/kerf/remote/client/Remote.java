@@ -10,18 +10,25 @@ import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Invite;
+import io.kerf.remote.trust.PrivateFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 
 /**
  * A server as one account of one machine knows it.
  *
+ * @param addresses of servers that share one store and one identity
  * @param folder where the account keeps its enrolments
  * @param patience how long to wait for a server that has gone away
  */
-public record Remote(Address address, Path folder, Duration patience) {
+public record Remote(List<Address> addresses, Path folder, Duration patience) {
+    public Remote(Address address, Path folder, Duration patience) {
+        this(List.of(address), folder, patience);
+    }
+
     /** Asks for a password: one to choose, or the one that the user has. */
     public interface PasswordPrompt {
         String ask(boolean isNew) throws IOException;
@@ -30,24 +37,38 @@ public record Remote(Address address, Path folder, Duration patience) {
     /** The outcome of enrolling. {@code isNew} is false for a user who had a key already. */
     public record Joined(String user, String storeId, boolean isNew) {}
 
+    /** An enrolment at any of the addresses holds for them all. */
     public Path enrolmentFile() {
-        return folder.resolve(address.host().replace(':', '-') + "_" + address.port() + ".pem");
+        return enrolmentFiles().stream()
+                .filter(Files::exists)
+                .findFirst()
+                .orElse(enrolmentFiles().getFirst());
+    }
+
+    public String url() {
+        return "kerf://" + Address.join(addresses);
+    }
+
+    private List<Path> enrolmentFiles() {
+        return addresses.stream()
+                .map(address -> folder.resolve(address.host().replace(':', '-') + "_" + address.port() + ".pem"))
+                .toList();
     }
 
     public RemoteStore open() throws IOException {
         if (Files.notExists(enrolmentFile())) {
-            throw new IOException("this machine is not enrolled at " + address.toUrl()
+            throw new IOException("this machine is not enrolled at " + url()
                     + "; get an invite from 'kerf user add' on the server, and run 'kerf init --repo "
-                    + address.toUrl() + " --invite INVITE'");
+                    + url() + " --invite INVITE'");
         }
-        return RemoteStore.open(address, Enrolment.read(enrolmentFile()), patience);
+        return RemoteStore.open(addresses, Enrolment.read(enrolmentFile()), patience);
     }
 
     /** Spends an invite. A new user gets a keyring under a new password; one who has a keyring must open it. */
     public Joined enrol(Invite invite, PasswordPrompt password, KeyFile.Cost cost) throws IOException {
         var applicant = new Applicant(enrolmentFile(), invite);
         Identity identity = apply(applicant, invite);
-        try (RemoteStore store = RemoteStore.open(address, new Enrolment(identity, false), patience)) {
+        try (RemoteStore store = RemoteStore.open(addresses, new Enrolment(identity, false), patience)) {
             var passwords = new Passwords(store, cost);
             boolean isNew = store.keyFiles().isEmpty();
             if (isNew && !store.snapshots().isEmpty()) {
@@ -58,7 +79,11 @@ public record Remote(Address address, Path folder, Duration patience) {
             } else {
                 passwords.unlock(password.ask(false));
             }
-            applicant.finish(new Enrolment(identity, store.terms().isStrict()).toText());
+            String enrolment = new Enrolment(identity, store.terms().isStrict()).toText();
+            applicant.finish(enrolment);
+            for (Path file : enrolmentFiles()) {
+                PrivateFiles.write(file, enrolment);
+            }
             return new Joined(identity.subject().name(), store.id(), isNew);
         }
     }
@@ -67,7 +92,7 @@ public record Remote(Address address, Path folder, Duration patience) {
     private Identity apply(Applicant applicant, Invite invite) throws IOException {
         String current = currentUser(invite.pin());
         try {
-            return applicant.apply(address, Roles.USER, current, patience);
+            return applicant.apply(addresses, Roles.USER, current, patience);
         } catch (RefusedException refusal) {
             if (refusal.reason() != Reason.OUTDATED) {
                 throw refusal;

@@ -40,9 +40,9 @@ public final class RemoteStore implements Store {
         this.keys = keys;
     }
 
-    public static RemoteStore open(Address address, Enrolment enrolment, Duration patience) throws IOException {
+    public static RemoteStore open(List<Address> addresses, Enrolment enrolment, Duration patience) throws IOException {
         Identity identity = enrolment.identity();
-        var client = new RpcClient(new RpcClient.Target(address, Roles.SERVER, identity.pin()), identity, patience);
+        var client = new RpcClient(new RpcClient.Target(addresses, Roles.SERVER, identity.pin()), identity, patience);
         try {
             var link = new Link(client, client.call(AccountCalls.TERMS, NOTHING));
             return new RemoteStore(link, new RemoteKeys(link, enrolment, patience));

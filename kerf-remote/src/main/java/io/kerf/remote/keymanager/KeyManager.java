@@ -21,15 +21,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A key manager in a process of its own. It learns each epoch's key from the storage server, and nothing else. */
 public final class KeyManager implements Closeable {
     public static final Setting<Address> LISTEN = Endpoint.listenSetting("127.0.0.1:7421");
-    public static final Setting<Optional<Address>> SERVER =
-            Setting.text("server", "", "The storage server, as kerf://HOST:PORT.", Address::parseOptional);
+    public static final Setting<List<Address>> SERVER = Setting.text(
+            "server",
+            "",
+            "The storage servers, as kerf://HOST:PORT[,HOST:PORT].",
+            text -> text.isBlank() ? List.of() : Address.parseAll(text));
 
     private static final List<Setting<?>> SETTINGS = List.of(
             LISTEN,
@@ -65,7 +67,7 @@ public final class KeyManager implements Closeable {
             throw new IllegalArgumentException("the first start needs --server kerf://HOST:PORT and --invite, "
                     + "which 'kerf user add NAME --key-manager' prints on the storage server");
         }
-        Address server = settings.get(SERVER).orElseThrow();
+        List<Address> server = settings.get(SERVER);
         KeyService.createSecretIfAbsent(folder, Files.exists(identityFile), warn);
         if (invite != null) {
             join(identityFile, server, invite);
@@ -103,7 +105,7 @@ public final class KeyManager implements Closeable {
     }
 
     /** An invite that is still in a service's command line at the next start is not spent twice. */
-    private static void join(Path identityFile, Address server, Invite invite) throws IOException {
+    private static void join(Path identityFile, List<Address> server, Invite invite) throws IOException {
         String origin = "invite " + invite.brief();
         if (Files.notExists(identityFile) || !Pem.read(identityFile, blocks -> blocks.hasLine(origin))) {
             var applicant = new Applicant(identityFile, invite);

@@ -2,10 +2,13 @@ package io.kerf.remote.rpc;
 
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A host and a port. Port 0, to listen on, is any free one. */
 public record Address(String host, int port) {
@@ -20,6 +23,21 @@ public record Address(String host, int port) {
         }
         String host = parts.group(1) != null ? parts.group(1) : parts.group(2);
         return new Address(host.isEmpty() ? "127.0.0.1" : host, Integer.parseInt(parts.group(3)));
+    }
+
+    /** Reads one address, or several with commas between them. */
+    public static List<Address> parseAll(String text) {
+        List<Address> addresses = Stream.of(text.split(",", -1))
+                .filter(part -> !part.isBlank())
+                .map(Address::parse)
+                .distinct()
+                .toList();
+        return addresses.isEmpty() ? List.of(parse(text)) : addresses;
+    }
+
+    /** As {@link #parseAll} reads them. */
+    public static String join(List<Address> addresses) {
+        return addresses.stream().map(Address::toString).collect(Collectors.joining(","));
     }
 
     /** Empty for a blank text. */

@@ -22,6 +22,8 @@ public final class RefusedException extends IOException {
         OVER_QUOTA(Status.Code.RESOURCE_EXHAUSTED),
         /** Worth repeating; the detail is the least number of milliseconds to wait. */
         BUSY(Status.Code.RESOURCE_EXHAUSTED),
+        /** Something that the server needs is away. Worth repeating, perhaps on another server. */
+        UNAVAILABLE(Status.Code.UNAVAILABLE),
         /** The request rests on something that is no longer current. */
         OUTDATED(Status.Code.FAILED_PRECONDITION),
         MISSING(Status.Code.NOT_FOUND),

@@ -12,13 +12,21 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Calls one server, any number of calls at once. It outlasts lost connections and a busy server. Thread-safe. */
+/**
+ * Calls a server, any number of calls at once. It outlasts lost connections and a busy server. Given several addresses,
+ * it starts at any, and stays with each for as long as that answers. Thread-safe.
+ */
 public final class RpcClient implements Closeable {
     public static final Duration DEFAULT_PATIENCE = Duration.ofMinutes(2);
 
@@ -39,20 +47,28 @@ public final class RpcClient implements Closeable {
     /**
      * The server to call.
      *
+     * @param addresses of servers that can each serve any call
      * @param role what its certificate must say that it is
      * @param pin of the authority that must have issued that
      */
-    public record Target(Address address, String role, String pin) {
+    public record Target(List<Address> addresses, String role, String pin) {
+        public Target(Address address, String role, String pin) {
+            this(List.of(address), role, pin);
+        }
+
         @Override
         public String toString() {
-            return "the " + role + " at " + address;
+            return "the " + role + " at " + Address.join(addresses);
         }
     }
 
+    /** The way to one address. */
+    private record Line(Target target, PinnedTrust trust, ManagedChannel channel) {}
+
     private final Target target;
     private final Duration patience;
-    private final PinnedTrust trust;
-    private final ManagedChannel channel;
+    private final List<Line> lines = new ArrayList<>();
+    private final AtomicInteger current = new AtomicInteger();
     private volatile boolean hasAnswered;
 
     /** Connects at the first call. {@code patience} is how long a call is repeated while the server is away. */
@@ -60,8 +76,15 @@ public final class RpcClient implements Closeable {
         Tls.silenceLibraries();
         this.target = target;
         this.patience = patience;
-        this.trust = new PinnedTrust(target.pin, target.role::equals);
-        this.channel = NettyChannelBuilder.forTarget("dns:///" + target.address)
+        for (Address address : target.addresses) {
+            lines.add(lineTo(address, identity));
+        }
+        current.set(ThreadLocalRandom.current().nextInt(lines.size()));
+    }
+
+    private Line lineTo(Address address, @Nullable Identity identity) throws IOException {
+        var trust = new PinnedTrust(target.pin, target.role::equals);
+        ManagedChannel channel = NettyChannelBuilder.forTarget("dns:///" + address)
                 .overrideAuthority(target.role + ".kerf.invalid")
                 .sslContext(Tls.forClient(trust, identity))
                 .withOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
@@ -72,6 +95,7 @@ public final class RpcClient implements Closeable {
                 .keepAliveTime(Method.KEEP_ALIVE_SECONDS, TimeUnit.SECONDS)
                 .keepAliveTimeout(3L * Method.KEEP_ALIVE_SECONDS, TimeUnit.SECONDS)
                 .build();
+        return new Line(new Target(address, target.role, target.pin), trust, channel);
     }
 
     /** Throws {@link RefusedException} if the server refuses for good. */
@@ -80,7 +104,7 @@ public final class RpcClient implements Closeable {
         long firstFailure = 0;
         for (int attempt = 0; ; attempt++) {
             try {
-                return attempt(method, bytes, OPTIONS);
+                return attemptEach(method, bytes, () -> OPTIONS);
             } catch (RefusedException | UnreachableException failure) {
                 firstFailure = attempt == 0 ? System.nanoTime() : firstFailure;
                 if (Duration.ofNanos(System.nanoTime() - firstFailure).compareTo(patienceWith(failure)) >= 0) {
@@ -91,69 +115,98 @@ public final class RpcClient implements Closeable {
         }
     }
 
-    /** One attempt, for a caller that has a better course than waiting. */
+    /** One attempt at each address, for a caller that has a better course than waiting. */
     public <Q, R> R callOnce(Method<Q, R> method, Q request, Duration deadline) throws IOException {
-        return attempt(
+        return attemptEach(
                 method,
                 method.request().encode(request),
-                OPTIONS.withDeadlineAfter(deadline.toMillis(), TimeUnit.MILLISECONDS));
+                () -> OPTIONS.withDeadlineAfter(deadline.toMillis(), TimeUnit.MILLISECONDS));
     }
 
     @Override
     public void close() {
-        channel.shutdownNow();
+        lines.forEach(line -> line.channel.shutdownNow());
     }
 
-    private <R> R attempt(Method<?, R> method, byte[] request, CallOptions options) throws IOException {
+    private <R> R attemptEach(Method<?, R> method, byte[] request, Supplier<CallOptions> options) throws IOException {
+        int first = current.get();
+        var failures = new ArrayList<IOException>();
+        for (int i = 0; i < lines.size(); i++) {
+            int index = (first + i) % lines.size();
+            try {
+                return attempt(lines.get(index), method, request, options.get());
+            } catch (RefusedException | UnreachableException failure) {
+                if (failure instanceof RefusedException refusal && refusal.reason() != Reason.UNAVAILABLE) {
+                    throw failure;
+                }
+                failures.add(failure);
+                current.compareAndSet(index, (index + 1) % lines.size());
+            }
+        }
+        // A server that answered knows more of the cause than a dead one's silence tells.
+        throw failures.stream()
+                .filter(RefusedException.class::isInstance)
+                .findFirst()
+                .orElseGet(() -> new UnreachableException(
+                        failures.stream().map(IOException::getMessage).collect(Collectors.joining("; "))
+                                + "; check that it is running"));
+    }
+
+    private <R> R attempt(Line line, Method<?, R> method, byte[] request, CallOptions options) throws IOException {
         Exchange.Outcome outcome;
         try {
-            outcome = Exchange.run(channel.newCall(method.descriptor(), options), request);
+            outcome = Exchange.run(line.channel.newCall(method.descriptor(), options), request);
         } catch (InterruptedException e) {
             throw interrupted();
         }
         if (!outcome.status().isOk()) {
-            throw failureOf(outcome);
+            throw failureOf(line, outcome);
         }
         hasAnswered = true;
         try {
             return method.reply().decode(outcome.reply());
         } catch (IOException | IllegalArgumentException malformed) {
-            throw new IOException(target + " gave a reply that is not valid: " + malformed.getMessage(), malformed);
+            throw new IOException(
+                    line.target + " gave a reply that is not valid: " + malformed.getMessage(), malformed);
         }
     }
 
-    private IOException failureOf(Exchange.Outcome outcome) {
+    private IOException failureOf(Line line, Exchange.Outcome outcome) {
         Status status = outcome.status();
         Optional<RefusedException> refusal = RefusedException.from(status, outcome.trailers());
         if (refusal.isPresent()) {
             hasAnswered = true;
             return refusal.get();
         }
-        if (trust.objection() != null) {
-            return new IOException(
-                    target + " is not the one that the invite pinned: " + trust.objection() + "; check the address");
+        if (line.trust.objection() != null) {
+            return new IOException(line.target + " is not the one that the invite pinned: " + line.trust.objection()
+                    + "; check the address");
         }
         String reason = status.getCause() != null
                 ? Tls.rootReason(status.getCause())
                 : Objects.requireNonNullElse(
                         status.getDescription(), status.getCode().name());
-        if (channel.isShutdown()
+        if (line.channel.isShutdown()
                 || status.getCode() == Status.Code.UNIMPLEMENTED
                 || status.getCode() == Status.Code.RESOURCE_EXHAUSTED) {
-            return new IOException(target + " cannot serve this request: " + reason);
+            return new IOException(line.target + " cannot serve this request: " + reason);
         }
         // An overloaded server accepts connections and then drops them, so the address is right and waiting helps.
         if (reason.contains("Connection reset") || reason.contains("handshake timed out")) {
             hasAnswered = true;
         }
         // This client keeps its own time between attempts.
-        channel.resetConnectBackoff();
-        return new UnreachableException("cannot reach " + target + " (" + reason + "); check that it is running");
+        line.channel.resetConnectBackoff();
+        return new UnreachableException("cannot reach " + line.target + " (" + reason + ")");
     }
 
     private Duration patienceWith(IOException failure) {
         if (failure instanceof RefusedException refusal) {
-            return refusal.reason() == Reason.BUSY ? patience.multipliedBy(BUSY_FACTOR) : Duration.ZERO;
+            return switch (refusal.reason()) {
+                case BUSY -> patience.multipliedBy(BUSY_FACTOR);
+                case UNAVAILABLE -> patience;
+                default -> Duration.ZERO;
+            };
         }
         return hasAnswered || patience.compareTo(FIRST_PATIENCE) < 0 ? patience : FIRST_PATIENCE;
     }

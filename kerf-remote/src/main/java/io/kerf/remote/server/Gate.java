@@ -10,6 +10,7 @@ import io.kerf.remote.server.Accounts.Member;
 import io.kerf.store.DamagedException;
 import io.kerf.store.MissingObjectsException;
 import io.kerf.store.QuotaExceededException;
+import io.kerf.store.UnavailableException;
 import io.kerf.store.local.Tenant;
 import io.kerf.text.Failures;
 import io.kerf.text.Sizes;
@@ -55,6 +56,17 @@ final class Gate {
                         Reason.OVER_QUOTA,
                         "this would exceed your quota of " + Sizes.format(full.quota())
                                 + "; free space with 'kerf forget' and 'kerf prune', or ask for more");
+            }
+        });
+    }
+
+    /** Tells the client that the store is away, so that it tries again, and tries another server. */
+    static <Q, R> Route<Q, R> reportingOutages(Route<Q, R> route) {
+        return new Route<>(route.method(), (caller, request) -> {
+            try {
+                return route.handler().handle(caller, request);
+            } catch (UnavailableException away) {
+                throw new RefusedException(Reason.UNAVAILABLE, "the server cannot do this now: " + away.getMessage());
             }
         });
     }

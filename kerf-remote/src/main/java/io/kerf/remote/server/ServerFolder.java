@@ -9,70 +9,71 @@ import io.kerf.remote.trust.Authority;
 import io.kerf.remote.trust.PrivateFiles;
 import io.kerf.store.DamagedException;
 import io.kerf.store.catalog.FileLocks;
-import io.kerf.store.local.FolderRepository;
 import io.kerf.store.local.PackStore;
-import io.kerf.store.local.StoreConfig;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** A server's identity and settings, with its store open. The server and its operator's commands each open one. */
 public final class ServerFolder implements Closeable {
-    private static final String AUTHORITY = "authority.pem";
+    static final String AUTHORITY = "authority.pem";
     private static final String SECRET = "server-secret.pem";
-    private static final String STORE = "store";
 
     final Path path;
     final Settings settings;
     final Authority authority;
     final PackStore store;
 
+    private final Closeable use;
     private final Secret secret;
     private final Epochs epochs;
     private final Accounts accounts;
 
-    private ServerFolder(Path path, Settings settings, InstantSource clock, Consumer<String> warn) throws IOException {
-        this.path = path;
-        this.settings = settings;
+    private ServerFolder(StoreHome home, InstantSource clock, Consumer<String> warn) throws IOException {
+        this.path = home.folder();
+        this.settings = home.settings();
         this.authority = Authority.read(path.resolve(AUTHORITY));
         this.secret = PrivateFiles.readSecret(path.resolve(SECRET));
-        this.store = new FolderRepository(path.resolve(STORE))
-                .open()
-                .withPackSize(settings.get(ServerSettings.PACK_SIZE).intValue());
+        this.use = home.use();
+        try {
+            this.store = home.open(authority.pin());
+        } catch (IOException | RuntimeException failure) {
+            use.close();
+            throw failure;
+        }
         var audit = new AuditLog(path.resolve(settings.get(Endpoint.AUDIT_LOG)), warn);
         this.epochs = new Epochs(store.records(), secret.derive("epochs"), settings, clock, audit);
         this.accounts = new Accounts(store.records(), authority, secret.derive("invites"), epochs, clock, audit);
     }
 
     /** Opens the folder of a server that has run before. It may be running now. */
-    public static ServerFolder open(Path path, InstantSource clock, Consumer<String> warn) throws IOException {
+    public static ServerFolder open(
+            Path path, Map<String, String> environment, InstantSource clock, Consumer<String> warn) throws IOException {
         if (Files.notExists(path.resolve(AUTHORITY))) {
             throw new IOException("there is no server in " + path + "; check --dir, or first run 'kerf serve'");
         }
-        return new ServerFolder(path, ServerSettings.in(path), clock, warn);
+        return new ServerFolder(new StoreHome(path, ServerSettings.in(path), environment), clock, warn);
     }
 
     /** Creates whatever a first run needs. The authority comes last, and is what makes the folder a server's. */
-    static ServerFolder openOrCreate(Path path, Settings settings, Consumer<String> warn) throws IOException {
+    static ServerFolder openOrCreate(StoreHome home, Consumer<String> warn) throws IOException {
+        Path path = home.folder();
+        Settings settings = home.settings();
         PrivateFiles.createFolder(path);
         try (Closeable alone = new FileLocks(path.resolve("lock")).tryLockAll()) {
             if (alone == null) {
                 throw new IOException("another server is starting in " + path + "; try again");
             }
-            var repository = new FolderRepository(path.resolve(STORE));
+
             boolean isKnown = Files.exists(path.resolve(AUTHORITY));
-            if (!isKnown && repository.exists()) {
+            if (!isKnown && !home.createIfAbsent()) {
                 warn.accept(
                         path.resolve(AUTHORITY) + " is missing, so a new one is made. Every user needs a new invite.");
-            } else if (!isKnown) {
-                int packSize = settings.get(ServerSettings.PACK_SIZE).intValue();
-                repository.create(StoreConfig.fresh(packSize, 0), _ -> {}).close();
-            } else if (!repository.exists()) {
-                throw new IOException("the server's store is missing from " + path.resolve(STORE) + "; put it back");
             }
             if (settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
                 KeyService.createSecretIfAbsent(path, isKnown, warn);
@@ -82,13 +83,14 @@ public final class ServerFolder implements Closeable {
                 Authority.generate().write(path.resolve(AUTHORITY));
             }
         }
-        return new ServerFolder(path, settings, InstantSource.system(), warn);
+        return new ServerFolder(home, InstantSource.system(), warn);
     }
 
     /** Adds where to repair a server's store, which the store's own messages do not know. */
     public static IOException explain(Path path, DamagedException damage) {
-        return new IOException(
-                damage.getMessage() + " (on the server: kerf repair --repo " + path.resolve(STORE) + ")", damage);
+        Path embedded = path.resolve(StoreHome.EMBEDDED);
+        String place = Files.isDirectory(embedded) ? "--repo " + embedded : "--dir " + path;
+        return new IOException(damage.getMessage() + " (on the server: kerf repair " + place + ")", damage);
     }
 
     public Accounts accounts() {
@@ -113,6 +115,8 @@ public final class ServerFolder implements Closeable {
 
     @Override
     public void close() throws IOException {
-        store.close();
+        try (use) {
+            store.close();
+        }
     }
 }

@@ -12,6 +12,8 @@ import io.kerf.remote.rpc.Limits;
 import io.kerf.remote.settings.Setting;
 import io.kerf.remote.settings.Settings;
 import io.kerf.remote.trust.Subject;
+import io.kerf.store.postgres.PostgresUrl;
+import io.kerf.store.s3.S3Address;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,6 +31,14 @@ public final class ServerSettings {
     public static final Setting<Boolean> SKIP_SHARED_UPLOADS = Setting.flag("skip_shared_uploads", false, """
             Whether a client may prove that it has an object instead of sending it. This saves bandwidth, and tells a
             user who has a file that another user has it too.""");
+    public static final Setting<Optional<S3Address>> STORAGE = Setting.text(
+            "storage", "", """
+            Where the packs are, as s3://BUCKET/PREFIX. If empty, they are in this folder; 'kerf migrate' moves them.""", text -> text.isBlank() ? Optional.empty() : Optional.of(S3Address.parse(text)));
+    public static final Setting<Optional<PostgresUrl>> CATALOG = Setting.text(
+            "catalog",
+            "",
+            "The catalog that goes with storage, as jdbc:postgresql://HOST:PORT/DATABASE?user=NAME.",
+            text -> text.isBlank() ? Optional.empty() : Optional.of(new PostgresUrl(text.strip())));
     static final Setting<List<String>> STRICT_DOMAINS = Setting.list("strict_domains", """
             The domains whose key requests are blinded (RFC 9497), like ["default"]. Their clients and the key manager
             need libsodium. Data stored after a change here does not deduplicate against others' earlier data.""", Subject::parseName);
@@ -62,6 +72,8 @@ public final class ServerSettings {
 
     private static final List<Setting<?>> ALL = List.of(
             LISTEN,
+            STORAGE,
+            CATALOG,
             KEY_MANAGER,
             SKIP_SHARED_UPLOADS,
             STRICT_DOMAINS,

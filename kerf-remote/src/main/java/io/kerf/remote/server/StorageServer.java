@@ -5,6 +5,7 @@ import io.kerf.remote.endpoint.Endpoint;
 import io.kerf.remote.keymanager.EpochWatch;
 import io.kerf.remote.keymanager.KeyService;
 import io.kerf.remote.protocol.Roles;
+import io.kerf.remote.rpc.Route;
 import io.kerf.remote.settings.Settings;
 import io.kerf.remote.trust.PrivateFiles;
 import io.kerf.remote.trust.Subject;
@@ -13,7 +14,6 @@ import io.kerf.text.Failures;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -45,9 +45,9 @@ public final class StorageServer implements Closeable {
     }
 
     /** Creates the authority, the secrets and the store on the first run. {@code warn} hears what the operator should. */
-    public static StorageServer start(Path path, Settings settings, Consumer<String> warn) throws IOException {
+    public static StorageServer start(StoreHome home, Consumer<String> warn) throws IOException {
         try {
-            var server = new StorageServer(ServerFolder.openOrCreate(path, settings, warn), warn);
+            var server = new StorageServer(ServerFolder.openOrCreate(home, warn), warn);
             try {
                 server.listen();
                 return server;
@@ -56,7 +56,7 @@ public final class StorageServer implements Closeable {
                 throw failure;
             }
         } catch (DamagedException damage) {
-            throw ServerFolder.explain(path, damage);
+            throw ServerFolder.explain(home.folder(), damage);
         }
     }
 
@@ -87,7 +87,10 @@ public final class StorageServer implements Closeable {
         endpoint.metrics().gauge("kerf_sessions", "Backups under way.", sessions::count);
         endpoint.metrics().gauge("kerf_epoch", "The current epoch.", () -> epoch);
         endpoint.start(
-                ServerSettings.LISTEN, folder.authority.issue(Subject.ofRole(Roles.SERVER)), routes, () -> isHealthy);
+                ServerSettings.LISTEN,
+                folder.authority.issue(Subject.ofRole(Roles.SERVER)),
+                routes.stream().<Route<?, ?>>map(Gate::reportingOutages).toList(),
+                () -> isHealthy);
         var _ = timer.scheduleWithFixedDelay(this::tick, 0, 1, TimeUnit.SECONDS);
     }
 

@@ -14,6 +14,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -87,7 +88,8 @@ class ServerFolderTest {
 
     private ServerFolder create(String settings) throws IOException {
         Files.writeString(folder.resolve("server.toml"), settings);
-        ServerFolder.openOrCreate(folder, ServerSettings.in(folder), _ -> {}).close();
-        return ServerFolder.open(folder, () -> now, _ -> {});
+        ServerFolder.openOrCreate(new StoreHome(folder, ServerSettings.in(folder), Map.of()), _ -> {})
+                .close();
+        return ServerFolder.open(folder, Map.of(), () -> now, _ -> {});
     }
 }
