@@ -8,6 +8,7 @@ import io.kerf.cli.Output;
 import io.kerf.cli.Terminal;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
+import io.kerf.remote.server.StoreHome;
 import io.kerf.remote.settings.Settings;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -37,7 +38,7 @@ public final class Rehearsal {
         }
         Path own = folder.resolve("server");
         Settings settings = ServerSettings.in(own).with(ServerSettings.LISTEN, "127.0.0.1:0");
-        try (StorageServer server = StorageServer.start(own, settings, _ -> {})) {
+        try (StorageServer server = StorageServer.start(new StoreHome(own, settings, Map.of()), _ -> {})) {
             var environment = Map.of(
                     "KERF_PASSWORD", "rehearsal",
                     "HOME", folder.toString(),

@@ -93,7 +93,8 @@ public record StoreHome(Path folder, Settings settings, Map<String, String> envi
         Optional<SharedRepository> shared = shared();
         if (shared.isPresent() && embedded().exists()) {
             throw new IOException(folder + " has an embedded store; move it to "
-                    + shared.get().storage() + " with 'kerf migrate'");
+                    + shared.get().storage() + " with 'kerf migrate', or if that is done, rename the folder "
+                    + EMBEDDED);
         }
         return shared;
     }
