@@ -45,8 +45,8 @@ final class Commands {
             if (!isKnown || command.name.equals(first)) {
                 try {
                     parser.addSubcommand(command.name, Class.forName("io.kerf.cli." + command.className));
-                } catch (ClassNotFoundException notInThisBuild) {
-                    // Not part of this build.
+                } catch (ClassNotFoundException e) {
+                    throw new IllegalStateException(e);
                 }
             }
         }
