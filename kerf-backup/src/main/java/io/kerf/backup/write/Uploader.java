@@ -23,6 +23,8 @@ final class Uploader implements ObjectSource, AutoCloseable {
     private final Map<ObjectId, StoredObject> unacknowledged = new ConcurrentHashMap<>();
     private final ReentrantLock turn = new ReentrantLock();
     private final List<StoredObject> filling = new ArrayList<>();
+    private final List<StoredObject> heldBack = new ArrayList<>();
+    private long heldBackBytes;
     private long fillingBytes;
     private CompletableFuture<?> upload = CompletableFuture.completedFuture(true);
 
@@ -32,9 +34,14 @@ final class Uploader implements ObjectSource, AutoCloseable {
         this.stored = ObjectSource.of(pass.repository().store());
     }
 
+    /** For the source's thread only. Metadata is held back so that it lies together, and is read in few requests. */
     ObjectId add(Metadata.Draft draft) throws IOException {
         StoredObject object = metadata.seal(draft);
-        add(object);
+        heldBack.add(object);
+        heldBackBytes += object.length();
+        if (heldBackBytes >= pass.repository().store().packSize() / 2) {
+            addHeldBack();
+        }
         return object.id();
     }
 
@@ -66,6 +73,7 @@ final class Uploader implements ObjectSource, AutoCloseable {
 
     /** Returns once the store has acknowledged everything. */
     void flush() throws IOException {
+        addHeldBack();
         turn.lock();
         try {
             if (!filling.isEmpty()) {
@@ -85,6 +93,14 @@ final class Uploader implements ObjectSource, AutoCloseable {
         } finally {
             turn.unlock();
         }
+    }
+
+    private void addHeldBack() throws IOException {
+        for (StoredObject object : heldBack) {
+            add(object);
+        }
+        heldBack.clear();
+        heldBackBytes = 0;
     }
 
     private void send() throws IOException {
