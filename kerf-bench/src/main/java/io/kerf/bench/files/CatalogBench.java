@@ -8,7 +8,6 @@ import io.kerf.store.catalog.Sqlite;
 import io.kerf.store.local.FolderRepository;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
 
 /**
  * A small backup and a prune beside millions of objects. Those exist in the catalog only, and belong to a second user:
@@ -20,7 +19,9 @@ record CatalogBench(Tool kerf, Path smallTree) {
 
     void run() throws IOException {
         Machine.warm(smallTree);
-        for (int objects : List.of(0, 1_000_000, 3_000_000, 10_000_000)) {
+        for (String size :
+                System.getProperty("kerf.objects", "0,1000000,3000000,10000000").split(",", -1)) {
+            int objects = Integer.parseInt(size);
             kerf.reset();
             fill(objects);
             // The first commit also writes the reserve for a repository of this size.
