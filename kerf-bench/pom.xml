@@ -31,6 +31,12 @@
       <artifactId>kerf-testing</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- The test servers that the benchmarks start use JUnit's assumptions. -->
+    <dependency>
+      <groupId>org.junit.jupiter</groupId>
+      <artifactId>junit-jupiter</artifactId>
+      <scope>compile</scope>
+    </dependency>
   </dependencies>
 
   <build>
