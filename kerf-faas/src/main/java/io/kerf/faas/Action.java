@@ -5,6 +5,7 @@ import java.util.regex.Pattern;
 /**
  * One version of a function. Sandboxes and bases belong to a version, so any change starts afresh.
  *
+ * @param code source text, or a zip file in Base64
  * @param main the function to call
  * @param memoryMb the limit for each sandbox, in MiB
  */
@@ -13,19 +14,28 @@ public record Action(
     public static final int DEFAULT_MEMORY_MB = 256;
     public static final int DEFAULT_TIMEOUT_MILLIS = 60_000;
     public static final int MAX_CODE_CHARS = 4 << 20;
+    public static final int MAX_ZIP_BYTES = 12 << 20;
 
     private static final int MIN_MEMORY_MB = 32;
     private static final int MAX_MEMORY_MB = 65_536;
     private static final int MIN_TIMEOUT_MILLIS = 100;
     private static final int MAX_TIMEOUT_MILLIS = 3_600_000;
     private static final Pattern NAME = Pattern.compile("\\w[\\w@.-]{0,127}");
+    private static final Pattern ACTION_NAME = Pattern.compile("\\w(?:[\\w@ .-]{0,126}[\\w@.-])?");
+
+    /** The signature of a zip file's first entry, or of its end if it has none, and then nothing but Base64. */
+    private static final Pattern ZIP = Pattern.compile("UEs(?:DB|FB|HC)[A-Za-z0-9+/]*+={0,2}");
+
     private static final Pattern IDENTIFIER = Pattern.compile("[A-Za-z_]\\w{0,127}");
 
     public Action {
         requireName(tenant);
-        requireName(name);
+        requireActionName(name);
         require(!code.isBlank(), "the action has no code");
-        require(code.length() <= MAX_CODE_CHARS, "the code is longer than " + MAX_CODE_CHARS + " characters");
+        if (code.length() > MAX_CODE_CHARS) {
+            require(isZip(code), "the code is longer than " + MAX_CODE_CHARS + " characters");
+            require(code.length() <= MAX_ZIP_BYTES / 3 * 4, "the zip file is larger than " + MAX_ZIP_BYTES + " bytes");
+        }
         require(IDENTIFIER.matcher(main).matches(), "main must be the name of a function");
         require(
                 memoryMb >= MIN_MEMORY_MB && memoryMb <= MAX_MEMORY_MB,
@@ -40,6 +50,24 @@ public record Action(
                 NAME.matcher(name).matches(),
                 "a name has 1 to 128 of the characters A-Z a-z 0-9 _ @ . - and starts with a letter, a digit or _");
         return name;
+    }
+
+    /** As in OpenWhisk, an action's name may also have spaces inside. */
+    public static String requireActionName(String name) {
+        require(
+                ACTION_NAME.matcher(name).matches(),
+                "a name has 1 to 128 of the characters A-Z a-z 0-9 _ @ . - and inner spaces,"
+                        + " and starts with a letter, a digit or _");
+        return name;
+    }
+
+    /** As in OpenWhisk, the code itself shows whether it is a zip file. */
+    public static boolean isZip(String code) {
+        return ZIP.matcher(code).matches();
+    }
+
+    public boolean binary() {
+        return isZip(code);
     }
 
     public long memoryBytes() {

@@ -7,6 +7,7 @@ import java.util.List;
  *
  * @param start what served it: {@code COLD}, {@code WARM} or {@code DEDUP}
  * @param result a JSON object, which has an {@code error} unless {@code success}
+ * @param crashed whether the action threw, failed to load, died or passed a limit, as against returning an error
  */
 public record Activation(
         String id,
@@ -15,4 +16,17 @@ public record Activation(
         String result,
         List<String> logs,
         long startEpochMillis,
-        long endEpochMillis) {}
+        long endEpochMillis,
+        boolean crashed) {
+
+    public Activation(
+            String id,
+            SandboxState start,
+            boolean success,
+            String result,
+            List<String> logs,
+            long startEpochMillis,
+            long endEpochMillis) {
+        this(id, start, success, result, logs, startEpochMillis, endEpochMillis, false);
+    }
+}

@@ -45,7 +45,7 @@ public final class ActionStore {
         actions.put(List.of(action.tenant(), action.name()), action);
     }
 
-    Action get(String tenant, String name) throws FaasException {
+    public Action get(String tenant, String name) throws FaasException {
         Action action = actions.get(List.of(tenant, name));
         if (action == null) {
             throw new FaasException(FaasException.Kind.NOT_FOUND, "there is no action named '" + name + "'");
@@ -53,7 +53,7 @@ public final class ActionStore {
         return action;
     }
 
-    boolean isCurrent(Action action) {
+    public boolean isCurrent(Action action) {
         return action.equals(actions.get(List.of(action.tenant(), action.name())));
     }
 
