@@ -17,6 +17,8 @@ public final class FaasException extends Exception {
         ACTION_FAILED,
         /** The sandbox was gone before it saw the request, so another may take it. */
         SANDBOX_LOST,
+        /** The node cannot be reached and the action never saw the request, so another node may take it. */
+        AGENT_LOST,
         PLATFORM_FAILED
     }
 

@@ -43,7 +43,10 @@ public final class LocalAgent implements Agent, AutoCloseable {
     @Override
     public MemoryReport start(String id, Action action) throws FaasException {
         Sandbox sandbox = launch(action);
-        sandboxes.put(id, sandbox);
+        if (sandboxes.putIfAbsent(id, sandbox) != null) {
+            discard(id, sandbox);
+            throw new FaasException(Kind.PLATFORM_FAILED, "there is a sandbox " + id + " already");
+        }
         try {
             if (closed) {
                 throw new FaasException(Kind.PLATFORM_FAILED, "the node is shutting down");
@@ -69,11 +72,7 @@ public final class LocalAgent implements Agent, AutoCloseable {
     public void purge(String id) {
         Sandbox sandbox = sandboxes.remove(id);
         if (sandbox != null) {
-            try {
-                sandbox.close();
-            } catch (IOException e) {
-                warnings.accept("sandbox " + id + " left files behind: " + Failures.describe(e));
-            }
+            discard(id, sandbox);
         }
     }
 
@@ -101,6 +100,14 @@ public final class LocalAgent implements Agent, AutoCloseable {
         sandboxes.keySet().forEach(this::purge);
     }
 
+    private void discard(String id, Sandbox sandbox) {
+        try {
+            sandbox.close();
+        } catch (IOException e) {
+            warnings.accept("sandbox " + id + " left files behind: " + Failures.describe(e));
+        }
+    }
+
     private Sandbox launch(Action action) throws FaasException {
         try {
             Path own = Files.createTempDirectory(folder, "");
@@ -111,9 +118,9 @@ public final class LocalAgent implements Agent, AutoCloseable {
                 Folders.delete(own);
                 throw e;
             }
-            // Versions that collide would merely share a base.
-            var owner = new Owner(action.tenant(), action.name(), action.code().hashCode());
-            return new Sandbox(action, launched, new FoldableProcess(launched.process(), pool, owner, waking), own);
+            Owner owner = Agent.ownerOf(action);
+            var memory = new FoldableProcess(launched.process(), pool, owner, waking);
+            return new Sandbox(action, owner, launched, memory, own);
         } catch (IOException e) {
             throw new FaasException(Kind.PLATFORM_FAILED, "cannot start a sandbox: " + Failures.describe(e));
         }

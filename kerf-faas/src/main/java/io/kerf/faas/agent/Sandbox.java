@@ -9,6 +9,7 @@ import io.kerf.faas.FaasException.Kind;
 import io.kerf.faas.Json;
 import io.kerf.fold.FoldableProcess;
 import io.kerf.fold.MemoryReport;
+import io.kerf.fold.store.Owner;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,6 +22,7 @@ final class Sandbox implements AutoCloseable {
     private static final Duration LEAST_LOADING_TIME = Duration.ofSeconds(10);
 
     private final Action action;
+    private final Owner owner;
     private final Launcher.Launched launched;
     private final FoldableProcess memory;
     private final Path folder;
@@ -29,9 +31,11 @@ final class Sandbox implements AutoCloseable {
     private final ReentrantLock use = new ReentrantLock();
 
     private volatile boolean folded;
+    private volatile boolean busy = true;
 
-    Sandbox(Action action, Launcher.Launched launched, FoldableProcess memory, Path folder) {
+    Sandbox(Action action, Owner owner, Launcher.Launched launched, FoldableProcess memory, Path folder) {
         this.action = action;
+        this.owner = owner;
         this.launched = launched;
         this.memory = memory;
         this.folder = folder;
@@ -43,11 +47,11 @@ final class Sandbox implements AutoCloseable {
                 .put("name", action.name())
                 .put("main", action.main())
                 .put("code", action.code())
-                .put("binary", false);
+                .put("binary", action.binary());
         Duration limit = Duration.ofMillis(Math.max(action.timeoutMillis(), LEAST_LOADING_TIME.toMillis()));
         use.lock();
         try {
-            Agent.Reply reply = post("/init", message, limit, false);
+            Agent.Reply reply = post("/init", message, limit, 0);
             if (!reply.success()) {
                 String cause = Json.parseObject(reply.result(), "the error")
                         .path("error")
@@ -56,6 +60,7 @@ final class Sandbox implements AutoCloseable {
             }
             return reply.memory();
         } finally {
+            busy = false;
             use.unlock();
         }
     }
@@ -69,12 +74,16 @@ final class Sandbox implements AutoCloseable {
                 .putRawValue("value", new RawValue(request.arguments()));
         use.lock();
         try {
+            busy = true;
             boolean woken = folded;
+            long began = System.nanoTime();
             wake();
-            Agent.Reply reply = post("/run", message, Duration.ofMillis(action.timeoutMillis()), woken);
+            long wakeNanos = woken ? Math.max(1, System.nanoTime() - began) : 0;
+            Agent.Reply reply = post("/run", message, Duration.ofMillis(action.timeoutMillis()), wakeNanos);
             memory.requestServed();
             return reply;
         } finally {
+            busy = false;
             use.unlock();
         }
     }
@@ -96,7 +105,7 @@ final class Sandbox implements AutoCloseable {
 
     Agent.SandboxReport report() {
         return new Agent.SandboxReport(
-                launched.process().pid(), launched.process().isAlive(), folded, memory.report());
+                launched.process().pid(), launched.process().isAlive(), folded, memory.report(), owner, busy);
     }
 
     void kill() {
@@ -128,7 +137,8 @@ final class Sandbox implements AutoCloseable {
         }
     }
 
-    private Agent.Reply post(String path, ObjectNode message, Duration limit, boolean woken) {
+    private Agent.Reply post(String path, ObjectNode message, Duration limit, long wakeNanos) {
+        boolean woken = wakeNanos > 0;
         var exchange = new Exchange(launched);
         Exchange.Ending ending = exchange.post(path, message.toString(), limit);
         MemoryReport report = memory.report();
@@ -141,14 +151,14 @@ final class Sandbox implements AutoCloseable {
             if (ending == Exchange.Ending.ANSWERED) {
                 String body = exchange.body();
                 boolean success = !Json.parseObject(body, "the action's result").has("error") && exchange.succeeded();
-                return new Agent.Reply(success, body, logs, woken, true, report);
+                return new Agent.Reply(success, body, logs, woken, true, report, !exchange.succeeded(), wakeNanos);
             }
             error = explain(ending, limit, logs);
         } catch (IllegalArgumentException notAnObject) {
             error = String.valueOf(notAnObject.getMessage());
         }
         kill();
-        return new Agent.Reply(false, Json.error(error), logs, woken, false, report);
+        return new Agent.Reply(false, Json.error(error), logs, woken, false, report, true, wakeNanos);
     }
 
     private String explain(Exchange.Ending ending, Duration limit, List<String> logs) {

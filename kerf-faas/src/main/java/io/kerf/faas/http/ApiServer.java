@@ -230,7 +230,7 @@ public final class ApiServer implements AutoCloseable {
             case TOO_LARGE -> 413;
             case NO_ROOM -> 429;
             case ACTION_FAILED -> 502;
-            case SANDBOX_LOST, PLATFORM_FAILED -> 500;
+            case SANDBOX_LOST, AGENT_LOST, PLATFORM_FAILED -> 500;
         };
     }
 }

@@ -11,11 +11,21 @@ import io.kerf.delta.page.Pages;
  * @param keepPercent a folded process that shares its base keeps pages of its working set in place, as long as it
  *     holds no more than this share of its warm memory in all
  * @param cancelPointers whether base pages are relocated before patching; off only to measure what that gains
+ * @param dedupPerBase once a base has this many sandboxes besides its first, the function's next becomes a new base
  */
-public record StoreSettings(int chunksPerPage, int patchThreshold, int keepPercent, boolean cancelPointers) {
+public record StoreSettings(
+        int chunksPerPage, int patchThreshold, int keepPercent, boolean cancelPointers, int dedupPerBase) {
+    private static final int DEDUP_PER_BASE = 40;
     public static final StoreSettings DEFAULT = new StoreSettings(5, Pages.SIZE, 11, true);
 
+    public StoreSettings(int chunksPerPage, int patchThreshold, int keepPercent, boolean cancelPointers) {
+        this(chunksPerPage, patchThreshold, keepPercent, cancelPointers, DEDUP_PER_BASE);
+    }
+
     public StoreSettings {
+        if (dedupPerBase < 1) {
+            throw new IllegalArgumentException("dedupperbase must be at least 1");
+        }
         if (keepPercent < 0 || keepPercent > 100) {
             throw new IllegalArgumentException("keep must be from 0 to 100 percent");
         }
