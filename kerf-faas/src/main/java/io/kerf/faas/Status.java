@@ -18,6 +18,7 @@ public record Status(List<Sandbox> sandboxes, List<Base> bases, List<Purged> pur
     public record Sandbox(
             String id,
             String action,
+            String node,
             SandboxState state,
             int pid,
             long warmBytes,

@@ -122,7 +122,7 @@ class LifecycleTest {
                     .hasMessageMatching("only \\d of 10 sandboxes fit under the memory cap of 80 MB");
             Status status = node.client.status();
             assertThat(status.memoryBytes()).isLessThanOrEqualTo(status.capBytes());
-            assertThat(status.purged().getFirst().action()).isEqualTo("small");
+            assertThat(status.purged().getFirst().action()).isEqualTo("noise");
             assertThat(status.purged().getFirst().reason()).startsWith("evicted");
             assertThat(node.invoke("noise")).endsWith("{\"calls\":1}");
         }

@@ -26,6 +26,17 @@ final class Units {
         }
     }
 
+    /** A bare number is milliseconds. */
+    static final class Milliseconds implements ITypeConverter<Duration> {
+        @Override
+        public Duration convert(String text) {
+            String number = text.strip().replaceFirst("(?<=\\d)\\h*ms$", "");
+            return number.matches("\\d{1,9}(\\.\\d{1,9})?")
+                    ? Duration.ofNanos(new BigDecimal(number).movePointRight(6).longValue())
+                    : new Seconds().convert(text);
+        }
+    }
+
     /** As in OpenWhisk, a megabyte is 2^20 bytes, with or without its unit. */
     static final class Megabytes implements ITypeConverter<Integer> {
         @Override

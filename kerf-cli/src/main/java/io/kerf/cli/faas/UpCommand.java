@@ -1,21 +1,16 @@
 package io.kerf.cli.faas;
 
 import io.kerf.cli.Kerf;
-import io.kerf.faas.control.ControlSettings;
 import io.kerf.faas.node.Node;
 import io.kerf.faas.node.NodeSettings;
-import io.kerf.fold.FoldableProcess.Waking;
-import io.kerf.fold.store.StoreSettings;
 import io.kerf.text.Failures;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
-import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Map;
 import java.util.concurrent.CountDownLatch;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** {@code kerf faas up}. */
@@ -29,65 +24,17 @@ final class UpCommand extends PlatformCommand {
             description = "Where the API listens; port 0 takes any. Default: ${DEFAULT-VALUE}.")
     InetSocketAddress listen;
 
-    @Option(
-            names = "--idletime",
-            paramLabel = "S",
-            converter = Units.Seconds.class,
-            description = "Fold a sandbox after this many seconds without a request. Default: 60.")
-    Duration idleTime = ControlSettings.DEFAULT.idleTime();
+    @Mixin
+    SettingsOptions options;
 
-    @Option(
-            names = "--memcap",
-            paramLabel = "MB",
-            converter = Units.Megabytes.class,
-            description = "The memory for all sandboxes and bases. Default: ${DEFAULT-VALUE}.")
-    int capMb = ControlSettings.DEFAULT.capMb();
-
-    @Option(
-            names = "--chunksperpage",
-            paramLabel = "N",
-            description = "Fingerprints of each page in the registry. Default: ${DEFAULT-VALUE}.")
-    int chunksPerPage = StoreSettings.DEFAULT.chunksPerPage();
-
-    @Option(
-            names = "--patchthreshold",
-            paramLabel = "BYTES",
-            description = "Keep only patches smaller than this. Default: ${DEFAULT-VALUE}.")
-    int patchThreshold = StoreSettings.DEFAULT.patchThreshold();
-
-    @Option(
-            names = "--keep",
-            paramLabel = "PERCENT",
-            converter = Units.Percent.class,
-            description = "Leave working-set pages in place while a folded sandbox holds no more than this share of its"
-                    + " warm memory. 0 is smallest, and wakes slower. Default: ${DEFAULT-VALUE}.")
-    int keepPercent = StoreSettings.DEFAULT.keepPercent();
-
-    @Option(names = "--no-userfaultfd", description = "Write every page back before a sandbox runs.")
-    boolean noUserfaultfd;
-
-    @Option(
-            names = "--isolation",
-            paramLabel = "MODE",
-            description = "runc, none, or auto (the default): runc where it is installed and this user is root.")
-    NodeSettings.Isolation isolation = NodeSettings.Isolation.AUTO;
-
-    @Option(
-            names = "--rootfs",
-            paramLabel = "DIR",
-            description = "The containers' root, instead of this machine's /usr.")
-    @Nullable
-    Path rootfs;
+    @Mixin
+    SandboxOptions sandboxes;
 
     @Override
     public Integer call() throws IOException {
+        SettingsOptions.Chosen chosen = options.read(folder().path());
         var settings = new NodeSettings(
-                listen,
-                new ControlSettings(idleTime, capMb, ControlSettings.DEFAULT.longestWait()),
-                new StoreSettings(chunksPerPage, patchThreshold, keepPercent, true),
-                noUserfaultfd ? Waking.ALL_FIRST : Waking.ON_DEMAND,
-                isolation,
-                rootfs);
+                listen, chosen.control(), chosen.store(), sandboxes.waking(), sandboxes.isolation, sandboxes.rootfs);
         try (Node node = Node.up(
                 folder(), settings, InstantSource.system(), warning -> context().error("warning: " + warning))) {
             Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node)));

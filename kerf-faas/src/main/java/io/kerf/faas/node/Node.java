@@ -5,37 +5,26 @@ import io.kerf.faas.agent.LocalAgent;
 import io.kerf.faas.agent.PlainLauncher;
 import io.kerf.faas.agent.RuncLauncher;
 import io.kerf.faas.control.ActionStore;
-import io.kerf.faas.control.Controller;
-import io.kerf.faas.http.ApiServer;
 import io.kerf.faas.node.NodeSettings.Isolation;
 import io.kerf.fold.linux.Platform;
 import io.kerf.fold.store.BasePool;
 import io.kerf.fold.store.EmbeddedRegistry;
-import io.kerf.text.Failures;
 import java.io.IOException;
-import java.net.Inet6Address;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.Optional;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A running platform of one node. */
 public final class Node implements AutoCloseable {
-    private static final long TICK_MILLIS = 250;
+    private static final String NAME = "local";
 
-    private final NodeFolder folder;
     private final FileChannel lock;
     private final LocalAgent agent;
-    private final ApiServer server;
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(
-            Thread.ofPlatform().name("kerf-timer").daemon().factory());
+    private final ControlPlane plane;
 
     /** Returns once the platform takes requests. */
     public static Node up(NodeFolder folder, NodeSettings settings, InstantSource clock, Consumer<String> warnings)
@@ -50,43 +39,31 @@ public final class Node implements AutoCloseable {
         }
     }
 
-    @SuppressWarnings("FutureReturnValueIgnored")
     private Node(
             NodeFolder folder, FileChannel lock, NodeSettings settings, InstantSource clock, Consumer<String> warnings)
             throws IOException {
-        this.folder = folder;
         this.lock = lock;
         folder.withdraw();
         Path state = folder.state();
         var pool = new BasePool(new EmbeddedRegistry(), settings.store());
         agent = new LocalAgent(
-                state.resolve("sandboxes"), launcher(folder, settings, warnings), pool, settings.waking(), warnings);
-        var controller =
-                new Controller(agent, new ActionStore(state.resolve("actions")), settings.control(), clock, warnings);
-        server = new ApiServer(settings.listen(), controller, folder.tenants(), warnings);
-        if (!server.address().getAddress().isLoopbackAddress()) {
-            warnings.accept("the API is plain HTTP; put a TLS proxy in front of it on a network that you do not trust");
-        }
-        folder.announce(endpoint());
-        timer.scheduleWithFixedDelay(
-                () -> {
-                    try {
-                        controller.tick();
-                    } catch (RuntimeException e) {
-                        warnings.accept("looking after idle sandboxes failed: " + Failures.describe(e));
-                    }
-                },
-                TICK_MILLIS,
-                TICK_MILLIS,
-                TimeUnit.MILLISECONDS);
+                state.resolve("sandboxes"),
+                launcher(folder, settings.isolation(), settings.rootfs(), warnings),
+                pool,
+                settings.waking(),
+                warnings);
+        plane = new ControlPlane(
+                folder,
+                settings.listen(),
+                new ActionStore(state.resolve("actions")),
+                settings.control(),
+                clock,
+                warnings);
+        plane.controller().join(NAME, agent, settings.control().capMb());
     }
 
     public URI endpoint() {
-        InetSocketAddress bound = server.address();
-        InetAddress host =
-                bound.getAddress().isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound.getAddress();
-        String name = host instanceof Inet6Address ? "[" + host.getHostAddress() + "]" : host.getHostAddress();
-        return URI.create("http://" + name + ":" + bound.getPort());
+        return plane.endpoint();
     }
 
     /** Kills every sandbox. */
@@ -95,23 +72,22 @@ public final class Node implements AutoCloseable {
         if (!lock.isOpen()) {
             return;
         }
-        try (lock) {
-            server.close();
-            timer.shutdown();
-            agent.close();
-            timer.close();
-            folder.withdraw();
+        try (lock;
+                agent) {
+            plane.close();
         }
     }
 
-    private static Launcher launcher(NodeFolder folder, NodeSettings settings, Consumer<String> warnings)
+    /** Containers if they are wanted and possible. */
+    public static Launcher launcher(
+            NodeFolder folder, Isolation isolation, @Nullable Path rootfs, Consumer<String> warnings)
             throws IOException {
         Optional<String> obstacle =
-                settings.isolation() == Isolation.NONE ? Optional.of("isolation is off") : RuncLauncher.obstacle();
+                isolation == Isolation.NONE ? Optional.of("isolation is off") : RuncLauncher.obstacle();
         if (obstacle.isEmpty()) {
-            return new RuncLauncher(folder.state(), folder.path(), settings.rootfs());
+            return new RuncLauncher(folder.state(), folder.path(), rootfs);
         }
-        if (settings.isolation() == Isolation.RUNC || settings.rootfs() != null) {
+        if (isolation == Isolation.RUNC || rootfs != null) {
             throw new IOException("cannot run sandboxes in containers: " + obstacle.get());
         }
         warnings.accept(obstacle.get() + ", so sandboxes are plain processes and are not isolated: "

@@ -31,8 +31,8 @@ public record NodeFolder(Path path) {
         return new ApiClient(URI.create(endpoint), readTenants().getFirst());
     }
 
-    /** Creates the folder if need be, and holds it until the channel is closed. */
-    FileChannel lock() throws IOException {
+    /** Creates the folder if need be, for its owner alone. */
+    public void create() throws IOException {
         if (Files.exists(path) && !Files.isDirectory(path)) {
             throw new IOException(path + " is not a folder");
         }
@@ -40,6 +40,11 @@ public record NodeFolder(Path path) {
             Files.createDirectories(path);
             Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rwx------"));
         }
+    }
+
+    /** Creates the folder if need be, and holds it until the channel is closed. */
+    public FileChannel lock() throws IOException {
+        create();
         FileChannel channel =
                 FileChannel.open(path.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
         boolean locked;
@@ -56,25 +61,25 @@ public record NodeFolder(Path path) {
     }
 
     /** Everything else lies in one subfolder, since the platform clears parts of it and the rest may be the user's. */
-    Path state() throws IOException {
+    public Path state() throws IOException {
         return Files.createDirectories(
                 path.resolve("kerf-state"),
                 PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     }
 
     /** The tenants in {@code auth}, which is made with one if it does not exist. */
-    List<Credentials> tenants() throws IOException {
+    public List<Credentials> tenants() throws IOException {
         if (!Files.exists(authFile())) {
             write(authFile(), Credentials.generate(FIRST_TENANT).line());
         }
         return readTenants();
     }
 
-    void announce(URI endpoint) throws IOException {
+    public void announce(URI endpoint) throws IOException {
         write(endpointFile(), endpoint.toString());
     }
 
-    void withdraw() throws IOException {
+    public void withdraw() throws IOException {
         Files.deleteIfExists(endpointFile());
     }
 
