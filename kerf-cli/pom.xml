@@ -46,6 +46,13 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.kerf</groupId>
+      <artifactId>kerf-keys</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>

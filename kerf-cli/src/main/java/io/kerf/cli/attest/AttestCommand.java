@@ -4,7 +4,7 @@ import picocli.CommandLine.Command;
 
 @Command(
         name = "attest",
-        description = "Check the evidence of SGX enclaves and TDX trust domains.",
+        description = "Verify quotes, and use enclaves as key manager and as ownership prover.",
         synopsisSubcommandLabel = "COMMAND",
-        subcommands = VerifyCommand.class)
+        subcommands = {VerifyCommand.class, ConfigureCommand.class, ShareCommand.class, ProverCommand.class})
 final class AttestCommand {}

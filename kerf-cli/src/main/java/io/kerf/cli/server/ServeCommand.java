@@ -3,11 +3,13 @@ package io.kerf.cli.server;
 import io.kerf.cli.Kerf;
 import io.kerf.remote.endpoint.Endpoint;
 import io.kerf.remote.ops.StopSignal;
+import io.kerf.remote.server.AttestationSettings;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
 import io.kerf.remote.server.StoreHome;
 import io.kerf.remote.settings.Settings;
 import java.io.IOException;
+import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -42,6 +44,27 @@ final class ServeCommand extends ListeningCommand {
     @Nullable
     Boolean skipSharedUploads;
 
+    @Option(
+            names = "--key-manager-measurement",
+            paramLabel = "HEX",
+            description = "Refuse any key manager that does not attest this MRENCLAVE.")
+    @Nullable
+    String keyManagerMeasurement;
+
+    @Option(
+            names = "--prover-measurement",
+            paramLabel = "HEX",
+            description = "Grant ownership on the word of provers that attest this MRENCLAVE.")
+    @Nullable
+    String proverMeasurement;
+
+    @Option(
+            names = "--attestation-root",
+            paramLabel = "FILE",
+            description = "Trust this root certificate instead of Intel's.")
+    @Nullable
+    String attestationRoot;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         Settings settings = ServerSettings.in(folder)
@@ -50,7 +73,14 @@ final class ServeCommand extends ListeningCommand {
                 .with(ServerSettings.STORAGE, storage)
                 .with(ServerSettings.CATALOG, catalog)
                 .with(ServerSettings.KEY_MANAGER, keyManager)
-                .with(ServerSettings.SKIP_SHARED_UPLOADS, skipSharedUploads);
+                .with(ServerSettings.SKIP_SHARED_UPLOADS, skipSharedUploads)
+                .with(AttestationSettings.KEY_MANAGER, keyManagerMeasurement)
+                .with(AttestationSettings.PROVER, proverMeasurement)
+                .with(
+                        AttestationSettings.ROOT,
+                        attestationRoot == null || attestationRoot.isBlank()
+                                ? attestationRoot
+                                : Path.of(attestationRoot).toAbsolutePath().toString());
         StopSignal stop = StopSignal.install();
         try (StorageServer server =
                 StorageServer.start(new StoreHome(folder, settings, context().environment()), context()::error)) {

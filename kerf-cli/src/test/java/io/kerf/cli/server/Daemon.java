@@ -24,6 +24,7 @@ final class Daemon implements AutoCloseable {
     String metricsUrl;
 
     private final String command;
+    private final List<String> javaOptions;
     private Process process;
 
     final Map<String, String> environment = new HashMap<>();
@@ -33,12 +34,22 @@ final class Daemon implements AutoCloseable {
     }
 
     Daemon(String command, Path folder, Map<String, String> variables, String... flags) throws IOException {
+        this(command, folder, variables, List.of("-Xmx256m"), onAnyPort(flags));
+    }
+
+    Daemon(String command, Path folder, Map<String, String> variables, List<String> javaOptions, String... flags)
+            throws IOException {
         environment.putAll(variables);
         this.command = command;
         this.folder = folder;
+        this.javaOptions = javaOptions;
+        start(flags);
+    }
+
+    private static String[] onAnyPort(String... flags) {
         Stream<String> anyPort =
                 List.of(flags).contains("--listen") ? Stream.empty() : Stream.of("--listen", "127.0.0.1:0");
-        start(Stream.concat(anyPort, Stream.of(flags)).toArray(String[]::new));
+        return Stream.concat(anyPort, Stream.of(flags)).toArray(String[]::new);
     }
 
     static Daemon server(Path parent, String settings, String... flags) throws IOException {
@@ -67,7 +78,9 @@ final class Daemon implements AutoCloseable {
         var arguments = new ArrayList<>(List.of(command, "--dir", folder.toString()));
         arguments.addAll(List.of(flags));
         // A process that is killed leaves its native libraries behind.
-        ProcessBuilder builder = java(List.of("-Xmx256m", "-Djava.io.tmpdir=" + folder.getParent()), arguments);
+        var options = new ArrayList<>(javaOptions);
+        options.add("-Djava.io.tmpdir=" + folder.getParent());
+        ProcessBuilder builder = java(options, arguments);
         builder.environment().putAll(environment);
         process = builder.redirectError(errorFile().toFile()).start();
         for (String line; (line = process.inputReader().readLine()) != null; ) {

@@ -15,6 +15,7 @@ import java.security.spec.ECGenParameterSpec;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.time.InstantSource;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -45,14 +46,17 @@ public final class KeyManagerEnclave implements KeySource {
      * Resumes from the sealed file, or creates it. A file that cannot be unsealed is an error and is left alone, since
      * starting afresh would change every key.
      *
-     * @param firstShare the own share, if the file does not exist yet: a random one, or one kept from an earlier build
+     * @param firstShare the own share, which is needed only if the file does not exist yet
      */
-    public static KeyManagerEnclave open(Platform platform, Path stateFile, Secret firstShare, InstantSource clock)
-            throws IOException {
+    public static KeyManagerEnclave open(
+            Platform platform, Path stateFile, @Nullable Secret firstShare, InstantSource clock) throws IOException {
         var file = new SealedFile(platform, stateFile, "key manager 1");
         Optional<byte[]> saved = file.read();
         try {
             if (saved.isEmpty()) {
+                if (firstShare == null) {
+                    throw new AttestationException(stateFile + " is missing, and there is no share to begin with");
+                }
                 var generator = KeyPairGenerator.getInstance("EC");
                 generator.initialize(new ECGenParameterSpec("secp256r1"));
                 var enclave = new KeyManagerEnclave(platform, file, clock, firstShare, generator.generateKeyPair());
@@ -72,6 +76,15 @@ public final class KeyManagerEnclave implements KeySource {
         } catch (GeneralSecurityException impossible) {
             throw new IllegalStateException(impossible);
         }
+    }
+
+    /** Tells shares apart, and gives nothing away. */
+    public static String idOf(Secret share) {
+        return HexFormat.of().formatHex(share.derive("kerf share id 1").toBytes());
+    }
+
+    public String shareId() {
+        return idOf(ownShare);
     }
 
     /** The P-256 key to serve TLS with. Its private half must never be written anywhere. */

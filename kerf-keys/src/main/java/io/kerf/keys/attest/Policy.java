@@ -11,6 +11,7 @@ import io.kerf.keys.attest.dcap.VerifiedQuote;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.HexFormat;
 import java.util.Set;
 
 /**
@@ -40,6 +41,11 @@ public record Policy(Measurement measurement, Set<TcbStatus> alsoAccepted, Trust
                 MessageDigest.isEqual(verified.report().data(), binding),
                 "the quote was made for another key, challenge or purpose");
         return new Lease(now, interval);
+    }
+
+    /** A hash of all that decides which enclaves are trusted. */
+    public String fingerprint() {
+        return HexFormat.of().formatHex(Binding.digest("SHA-256").digest(identity()));
     }
 
     /** Differs between policies that trust different enclaves. */

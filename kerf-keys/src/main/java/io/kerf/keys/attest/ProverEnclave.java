@@ -34,7 +34,7 @@ public final class ProverEnclave {
         var prover = new ProverEnclave(platform, new SealedFile(platform, stateFile, "prover 1 " + user), user, clock);
         try {
             prover.session = prover.file.read().map(ProverEnclave::decode).orElse(null);
-        } catch (AttestationException unsealable) {
+        } catch (UnsealableException unsealable) {
             // The next attestation replaces all that the file held.
         }
         return prover;

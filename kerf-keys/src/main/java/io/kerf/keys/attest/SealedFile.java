@@ -4,7 +4,6 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.READ;
 
 import io.kerf.keys.Secret;
-import io.kerf.keys.attest.dcap.AttestationException;
 import io.kerf.keys.attest.dcap.SmallFile;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -26,12 +25,11 @@ final class SealedFile {
         this.key = platform.sealingKey(purpose);
     }
 
-    /** Empty if there is no file; an {@link AttestationException} if it cannot be unsealed. */
+    /** Empty if there is no file; an {@link UnsealableException} if it cannot be unsealed. */
     Optional<byte[]> read() throws IOException {
         try {
-            return Optional.of(Box.open(key, SmallFile.read(file, MAX_BYTES))
-                    .orElseThrow(() -> new AttestationException(
-                            file + " is damaged, or was sealed by another build, machine or microcode")));
+            return Optional.of(
+                    Box.open(key, SmallFile.read(file, MAX_BYTES)).orElseThrow(() -> new UnsealableException(file)));
         } catch (NoSuchFileException firstStart) {
             return Optional.empty();
         }

@@ -34,7 +34,13 @@ public final class Applicant {
 
     /** {@code name} is whom the invite must be for, or empty. */
     public Identity apply(List<Address> servers, String role, String name, Duration patience) throws IOException {
-        KeyPair keys = Certificates.keyPairIn(keyFile);
+        return certify(Certificates.keyPairIn(keyFile), invite, servers, role, name, patience);
+    }
+
+    /** The same for a key that its holder keeps by other means. */
+    public static Identity certify(
+            KeyPair keys, Invite invite, List<Address> servers, String role, String name, Duration patience)
+            throws IOException {
         var application =
                 new AccountCalls.Application(invite.token(), keys.getPublic().getEncoded(), role, name);
         try (var client = new RpcClient(new RpcClient.Target(servers, Roles.SERVER, invite.pin()), null, patience)) {

@@ -10,14 +10,20 @@ import java.nio.file.Path;
  *
  * @param isStrict whether the domain was strict at enrolment; if so, no later word of the server's undoes that
  */
-public record Enrolment(Identity identity, boolean isStrict) {
+public record Enrolment(Identity identity, boolean isStrict, Expectations expectations) {
     private static final String STRICT = "mode strict";
 
     public static Enrolment read(Path file) throws IOException {
-        return Pem.read(file, blocks -> new Enrolment(Identity.from(blocks), blocks.hasLine(STRICT)));
+        return Pem.read(
+                file,
+                blocks -> new Enrolment(Identity.from(blocks), blocks.hasLine(STRICT), Expectations.from(blocks)));
+    }
+
+    public Enrolment with(Expectations changed) {
+        return new Enrolment(identity, isStrict, changed);
     }
 
     String toText() {
-        return (isStrict ? STRICT + "\n" : "") + identity.toPem();
+        return (isStrict ? STRICT + "\n" : "") + expectations.toText() + identity.toPem();
     }
 }

@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A server as one account of one machine knows it.
@@ -56,19 +57,30 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
     }
 
     public RemoteStore open() throws IOException {
+        return RemoteStore.open(addresses, enrolment(), patience);
+    }
+
+    public Enrolment enrolment() throws IOException {
         if (Files.notExists(enrolmentFile())) {
             throw new IOException("this machine is not enrolled at " + url()
                     + "; get an invite from 'kerf user add' on the server, and run 'kerf init --repo "
                     + url() + " --invite INVITE'");
         }
-        return RemoteStore.open(addresses, Enrolment.read(enrolmentFile()), patience);
+        return Enrolment.read(enrolmentFile());
+    }
+
+    public void save(Enrolment enrolment) throws IOException {
+        for (Path file : enrolmentFiles()) {
+            PrivateFiles.write(file, enrolment.toText());
+        }
     }
 
     /** Spends an invite. A new user gets a keyring under a new password; one who has a keyring must open it. */
     public Joined enrol(Invite invite, PasswordPrompt password, KeyFile.Cost cost) throws IOException {
         var applicant = new Applicant(enrolmentFile(), invite);
         Identity identity = apply(applicant, invite);
-        try (RemoteStore store = RemoteStore.open(addresses, new Enrolment(identity, false), patience)) {
+        try (RemoteStore store =
+                RemoteStore.open(addresses, new Enrolment(identity, false, Expectations.NONE), patience)) {
             var passwords = new Passwords(store, cost);
             boolean isNew = store.keyFiles().isEmpty();
             if (isNew && !store.snapshots().isEmpty()) {
@@ -79,11 +91,14 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
             } else {
                 passwords.unlock(password.ask(false));
             }
-            String enrolment = new Enrolment(identity, store.terms().isStrict()).toText();
-            applicant.finish(enrolment);
-            for (Path file : enrolmentFiles()) {
-                PrivateFiles.write(file, enrolment);
-            }
+            // A new invite must not make this machine demand less.
+            Optional<Enrolment> earlier = earlierEnrolment();
+            var enrolment = new Enrolment(
+                    identity,
+                    store.terms().isStrict(),
+                    earlier.map(Enrolment::expectations).orElse(Expectations.NONE));
+            applicant.finish(enrolment.toText());
+            save(enrolment);
             return new Joined(identity.subject().name(), store.id(), isNew);
         }
     }
@@ -105,11 +120,18 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
     }
 
     private String currentUser(String pin) {
+        return earlierEnrolment()
+                .map(Enrolment::identity)
+                .filter(identity -> identity.pin().equals(pin))
+                .map(identity -> identity.subject().name())
+                .orElse("");
+    }
+
+    private Optional<Enrolment> earlierEnrolment() {
         try {
-            Identity identity = Enrolment.read(enrolmentFile()).identity();
-            return identity.pin().equals(pin) ? identity.subject().name() : "";
+            return Optional.of(Enrolment.read(enrolmentFile()));
         } catch (IOException noneOrDamaged) {
-            return "";
+            return Optional.empty();
         }
     }
 }

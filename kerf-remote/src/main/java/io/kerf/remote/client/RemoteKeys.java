@@ -5,37 +5,31 @@ import io.kerf.keys.KeySource;
 import io.kerf.keys.Oprf;
 import io.kerf.remote.protocol.AccountCalls;
 import io.kerf.remote.protocol.KeyCalls;
-import io.kerf.remote.protocol.Roles;
-import io.kerf.remote.rpc.Address;
 import io.kerf.remote.rpc.Codec.Nothing;
 import io.kerf.remote.rpc.Method;
 import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
-import io.kerf.remote.rpc.RpcClient;
 import io.kerf.remote.trust.Identity;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /** The key manager as a key source. It follows the epochs, and blinds its requests in a strict domain. */
-final class RemoteKeys implements KeySource, AutoCloseable {
+final class RemoteKeys implements KeySource {
     private static final int MAX_ATTEMPTS = 16;
 
     private final Link link;
     private final Identity identity;
-    private final Duration patience;
+    private final KeyManagerLink manager;
     private final boolean isStrict;
     private volatile int batch;
     private volatile EpochState epoch;
-    private @Nullable RpcClient apart;
 
-    RemoteKeys(Link link, Enrolment enrolment, Duration patience) {
+    RemoteKeys(Link link, Enrolment enrolment, KeyManagerLink manager) {
         this.link = link;
         this.identity = enrolment.identity();
-        this.patience = patience;
+        this.manager = manager;
         this.isStrict = enrolment.isStrict() || link.terms().isStrict();
         this.batch = link.terms().keyBatch();
         this.epoch = link.terms().epoch();
@@ -48,13 +42,6 @@ final class RemoteKeys implements KeySource, AutoCloseable {
                 : ask(KeyCalls.DERIVE, requests);
     }
 
-    @Override
-    public synchronized void close() {
-        if (apart != null) {
-            apart.close();
-        }
-    }
-
     private List<byte[]> ask(Method<KeyCalls.Request, List<byte[]>> method, List<byte[]> values) throws IOException {
         var answers = new ArrayList<byte[]>();
         for (int done = 0, refusals = 0; done < values.size(); ) {
@@ -62,7 +49,7 @@ final class RemoteKeys implements KeySource, AutoCloseable {
             EpochState used = epoch;
             var request = new KeyCalls.Request(used.epoch(), KeyCalls.pass(used.key(), identity.certificate()), part);
             try {
-                answers.addAll(keyManager().call(method, request));
+                answers.addAll(manager.client().call(method, request));
                 done += part.size();
                 refusals = 0;
             } catch (RefusedException refusal) {
@@ -86,17 +73,5 @@ final class RemoteKeys implements KeySource, AutoCloseable {
         } else {
             throw refusal;
         }
-    }
-
-    private synchronized RpcClient keyManager() throws IOException {
-        String address = link.terms().keyManager();
-        if (address.isEmpty()) {
-            return link.client();
-        }
-        if (apart == null) {
-            var target = new RpcClient.Target(Address.parse(address), Roles.KEY_MANAGER, identity.pin());
-            apart = new RpcClient(target, identity, patience);
-        }
-        return apart;
     }
 }

@@ -22,12 +22,14 @@ final class RemoteSession implements Store.Session {
     private static final Duration END_DEADLINE = Duration.ofSeconds(5);
 
     private final Link link;
+    private final RemoteProver enclave;
     private final long number;
     private @Nullable Secret challenge;
     private boolean sendsProofs;
 
-    RemoteSession(Link link, long number) {
+    RemoteSession(Link link, RemoteProver enclave, long number) {
         this.link = link;
+        this.enclave = enclave;
         this.number = number;
         this.sendsProofs = link.terms().takesProofs();
     }
@@ -45,7 +47,7 @@ final class RemoteSession implements Store.Session {
     public long put(List<StoredObject> objects) throws IOException {
         long newBytes = 0;
         for (List<StoredObject> batch : link.batches(objects, StoredObject::length)) {
-            StoreCalls.Verdicts verdicts = prove(batch);
+            StoreCalls.Verdicts verdicts = enclave.isUsable() ? enclave.vouch(number, batch) : prove(batch);
             List<StoredObject> rest = verdicts == null ? batch : Link.answered(false, batch, verdicts.granted());
             newBytes += verdicts == null ? 0 : verdicts.newBytes();
             newBytes += rest.isEmpty() ? 0 : link.call(StoreCalls.PUT, new InSession<>(number, rest));

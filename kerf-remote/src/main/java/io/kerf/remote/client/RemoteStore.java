@@ -4,11 +4,14 @@ import static io.kerf.remote.rpc.Codec.Nothing.NOTHING;
 
 import io.kerf.keys.KeySource;
 import io.kerf.keys.Secret;
+import io.kerf.keys.attest.Policy;
+import io.kerf.keys.attest.dcap.Measurement;
 import io.kerf.remote.protocol.AccountCalls;
 import io.kerf.remote.protocol.AccountCalls.Terms;
 import io.kerf.remote.protocol.Roles;
 import io.kerf.remote.protocol.StoreCalls;
 import io.kerf.remote.rpc.Address;
+import io.kerf.remote.rpc.Method;
 import io.kerf.remote.rpc.RpcClient;
 import io.kerf.remote.trust.Identity;
 import io.kerf.store.Fetched;
@@ -25,19 +28,24 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** One user's store on a server. Calls from several threads travel together on one connection. */
 public final class RemoteStore implements Store {
     private final Link link;
+    private final KeyManagerLink manager;
     private final RemoteKeys keys;
+    private final RemoteProver prover;
     private final AtomicLong sessions = new AtomicLong();
     private volatile boolean lacksKeyFile;
 
-    private RemoteStore(Link link, RemoteKeys keys) {
+    private RemoteStore(Link link, Enrolment enrolment, Duration patience) {
         this.link = link;
-        this.keys = keys;
+        this.manager = new KeyManagerLink(link, enrolment, patience);
+        this.keys = new RemoteKeys(link, enrolment, manager);
+        this.prover = new RemoteProver(link, enrolment);
     }
 
     public static RemoteStore open(List<Address> addresses, Enrolment enrolment, Duration patience) throws IOException {
@@ -45,7 +53,7 @@ public final class RemoteStore implements Store {
         var client = new RpcClient(new RpcClient.Target(addresses, Roles.SERVER, identity.pin()), identity, patience);
         try {
             var link = new Link(client, client.call(AccountCalls.TERMS, NOTHING));
-            return new RemoteStore(link, new RemoteKeys(link, enrolment, patience));
+            return new RemoteStore(link, enrolment, patience);
         } catch (IOException | RuntimeException failure) {
             client.close();
             throw failure;
@@ -59,6 +67,17 @@ public final class RemoteStore implements Store {
     /** It first meets the key manager when it is asked for a key, which no restore does. */
     public KeySource keySource() {
         return keys;
+    }
+
+    /** Has the key manager attest now, and returns its measurement; empty if nobody demands one. */
+    public Optional<Measurement> attestKeyManager() throws IOException {
+        var _ = manager.client();
+        return manager.policy().map(Policy::measurement);
+    }
+
+    /** Has this machine's prover attest to the server now. */
+    public void attestProver() throws IOException {
+        prover.attest();
     }
 
     Secret domainSecret() throws IOException {
@@ -77,7 +96,7 @@ public final class RemoteStore implements Store {
 
     @Override
     public Session begin() {
-        return new RemoteSession(link, sessions.incrementAndGet());
+        return new RemoteSession(link, prover, sessions.incrementAndGet());
     }
 
     @Override
@@ -143,23 +162,30 @@ public final class RemoteStore implements Store {
 
     @Override
     public CheckReport check(double shareToRead, Progress progress) throws IOException {
-        return link.call(StoreCalls.CHECK, shareToRead);
+        return callAtLength(StoreCalls.CHECK, shareToRead, progress);
     }
 
     @Override
     public PruneReport prune(Progress progress) throws IOException {
-        return link.call(StoreCalls.PRUNE, NOTHING);
+        return callAtLength(StoreCalls.PRUNE, NOTHING, progress);
     }
 
     @Override
     public RepairReport repair(Progress progress) throws IOException {
-        return link.call(StoreCalls.REPAIR, NOTHING);
+        return callAtLength(StoreCalls.REPAIR, NOTHING, progress);
     }
 
     @Override
     public void close() {
-        keys.close();
+        prover.close();
+        manager.close();
         link.client().close();
+    }
+
+    private <Q, R> R callAtLength(Method<Q, R> method, Q request, Progress progress) throws IOException {
+        try (var _ = new ProgressPoll(link.client(), progress)) {
+            return link.call(method, request);
+        }
     }
 
     private static Fetched verified(ObjectId wanted, Fetched fetched) {

@@ -33,7 +33,12 @@ public final class KeyService {
     /** The file that holds the secret. With a copy of it, a key manager moves and no key changes. */
     public static final String SECRET_FILE = "key-manager-secret.pem";
 
-    private final Secret secret;
+    /** Gives the secret for one batch, or refuses it. */
+    public interface SecretSource {
+        Secret secret() throws RefusedException;
+    }
+
+    private final SecretSource source;
     private final EpochWatch epochs;
     private final int batch;
     private final int perSecond;
@@ -41,8 +46,8 @@ public final class KeyService {
     private final Counter served;
     private final Map<String, TokenBucket> allowances = new ConcurrentHashMap<>();
 
-    public KeyService(Secret secret, EpochWatch epochs, Settings settings, Metrics metrics) {
-        this.secret = secret;
+    public KeyService(SecretSource source, EpochWatch epochs, Settings settings, Metrics metrics) {
+        this.source = source;
         this.epochs = epochs;
         this.batch = KeySettings.batchOf(settings);
         this.perSecond = settings.get(KeySettings.KEYS_PER_SECOND);
@@ -67,13 +72,14 @@ public final class KeyService {
     private List<byte[]> derive(Caller caller, KeyCalls.Request request) throws IOException {
         String domain = admit(caller, request).group();
         served.labelValues("batched").inc(request.values().size());
-        return KeySource.holding(secret.derive("batched keys of " + domain)).answer(request.values());
+        return KeySource.holding(source.secret().derive("batched keys of " + domain))
+                .answer(request.values());
     }
 
     private List<byte[]> evaluate(Caller caller, KeyCalls.Request request) throws IOException {
         String domain = admit(caller, request).group();
         served.labelValues("strict").inc(request.values().size());
-        KeySource evaluator = new Oprf().evaluator(secret.derive("strict keys"), domain.getBytes(UTF_8));
+        KeySource evaluator = new Oprf().evaluator(source.secret().derive("strict keys"), domain.getBytes(UTF_8));
         try {
             return evaluator.answer(request.values());
         } catch (IOException noElement) {

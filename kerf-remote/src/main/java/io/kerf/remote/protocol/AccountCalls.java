@@ -13,6 +13,8 @@ import io.kerf.store.local.StoreConfig;
 import io.kerf.store.wire.WireReader;
 import io.kerf.store.wire.WireWriter;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
 
 /** Joining a storage server, and what it tells those who have. */
 public final class AccountCalls {
@@ -41,7 +43,16 @@ public final class AccountCalls {
             boolean takesProofs,
             boolean isStrict,
             String keyManager,
-            EpochState epoch) {}
+            EpochState epoch,
+            Enclaves enclaves) {}
+
+    /**
+     * What the server demands of enclaves.
+     *
+     * @param keyManager the measurement that it must attest, or empty
+     * @param accepted the statuses beside UpToDate
+     */
+    public record Enclaves(String keyManager, List<String> accepted, Duration interval, boolean trustsProvers) {}
 
     /** All that a key manager learns of an epoch. */
     public record EpochKey(long epoch, Secret key) {}
@@ -51,6 +62,13 @@ public final class AccountCalls {
     private static final Codec<EpochState> STATE = new Codec<>(
             (out, state) -> SECRET.write(out.number(state.first()).number(state.epoch()), state.state()),
             in -> new EpochState(in.number(), in.number(), SECRET.read(in)));
+
+    private static final Codec<Enclaves> ENCLAVES = new Codec<>(
+            (out, it) -> {
+                Codec.TEXT.list().write(out.text(it.keyManager), it.accepted);
+                FLAG.write(out.number(it.interval.toMillis()), it.trustsProvers);
+            },
+            in -> new Enclaves(in.text(), Codec.TEXT.list().read(in), Duration.ofMillis(in.number()), FLAG.read(in)));
 
     public static final Method<Application, Issued> ENROL = new Method<>(
             SERVICE + "Enrol",
@@ -88,6 +106,7 @@ public final class AccountCalls {
         FLAG.write(out, terms.takesProofs);
         FLAG.write(out, terms.isStrict);
         STATE.write(out.text(terms.keyManager), terms.epoch);
+        ENCLAVES.write(out, terms.enclaves);
     }
 
     private static Terms readTerms(WireReader in) throws IOException {
@@ -101,7 +120,8 @@ public final class AccountCalls {
                 FLAG.read(in),
                 FLAG.read(in),
                 in.text(),
-                STATE.read(in));
+                STATE.read(in),
+                ENCLAVES.read(in));
     }
 
     private static int positive(WireReader in, int limit) throws IOException {

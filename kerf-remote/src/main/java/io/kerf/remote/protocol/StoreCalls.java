@@ -46,6 +46,9 @@ public final class StoreCalls {
     /** For each proof, whether the user now owns the object; and the next challenge. */
     public record Verdicts(List<Boolean> granted, long newBytes, Secret next) {}
 
+    /** How many bytes of the user's own long work has dealt with. The total is 0 while there is none. */
+    public record Advance(long done, long total) {}
+
     /** A key file. If it is to be the user's first, it is refused where there is one already. */
     public record NewKeyFile(String name, byte[] content, boolean isFirst) {}
 
@@ -67,6 +70,13 @@ public final class StoreCalls {
                     (out, proof) -> out.id(proof.id).number(proof.length).raw(proof.mac),
                     in -> new Proof(in.id(), in.count(StoredObject.MAX_BYTES), in.raw(OwnershipProof.BYTES)))
             .list(MAX_BATCH);
+
+    private static final Codec<Verdicts> VERDICTS = new Codec<>(
+            (out, it) -> {
+                FLAG.list().write(out, it.granted);
+                SECRET.write(out.number(it.newBytes), it.next);
+            },
+            in -> new Verdicts(FLAG.list().read(in), in.number(), SECRET.read(in)));
 
     /** Answers as many of the IDs, from the first on, as fit one message. */
     public static final Method<List<ObjectId>, List<Fetched>> READ = method("Read", ID.list(MAX_BATCH), FETCHED.list());
@@ -91,12 +101,11 @@ public final class StoreCalls {
             inSession(new Codec<>(
                     (out, it) -> PROOFS.write(out.raw(it.challenge.toBytes()), it.proofs),
                     in -> new Proofs(SECRET.read(in), PROOFS.read(in)))),
-            new Codec<>(
-                    (out, it) -> {
-                        FLAG.list().write(out, it.granted);
-                        SECRET.write(out.number(it.newBytes), it.next);
-                    },
-                    in -> new Verdicts(FLAG.list().read(in), in.number(), SECRET.read(in))));
+            VERDICTS);
+
+    /** The same on the word of an attested prover, under the challenge of {@link AttestationCalls}. */
+    public static final Method<InSession<io.kerf.keys.attest.Proof>, Verdicts> VOUCH =
+            method("Vouch", inSession(AttestationCalls.PROOF), VERDICTS);
 
     public static final Method<InSession<ObjectId>, Nothing> COMMIT = method("Commit", inSession(ID), EMPTY);
     public static final Method<Long, Nothing> END = method("End", NUMBER, EMPTY);
@@ -170,6 +179,14 @@ public final class StoreCalls {
                             count(in),
                             count(in),
                             ID.list().read(in))));
+
+    /** Of the check, prune or repair that this connection has under way. */
+    public static final Method<Nothing, Advance> PROGRESS = method(
+            "Progress",
+            EMPTY,
+            new Codec<>(
+                    (out, it) -> out.number(it.done).number(it.total),
+                    in -> new Advance(NUMBER.read(in), NUMBER.read(in))));
 
     private StoreCalls() {}
 

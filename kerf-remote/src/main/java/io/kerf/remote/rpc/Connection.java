@@ -30,6 +30,10 @@ public final class Connection {
         action.run();
     }
 
+    public synchronized boolean hasEnded() {
+        return hasEnded;
+    }
+
     public synchronized void cancel(Runnable action) {
         endings.remove(action);
     }

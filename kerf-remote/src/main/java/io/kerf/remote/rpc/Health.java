@@ -3,12 +3,13 @@ package io.kerf.remote.rpc;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 
-/** The Check call of gRPC's standard health service. Its two messages have one protobuf field each. */
+/** gRPC's standard health service. Its two messages have one protobuf field each. */
 final class Health {
     private static final int SERVICE_FIELD = 0x0A;
     private static final int STATUS_FIELD = 0x08;
     private static final long SERVING = 1;
-    private static final long NOT_SERVING = 2;
+    static final long NOT_SERVING = 2;
+    private static final long SERVICE_UNKNOWN = 3;
 
     private static final Method<String, Long> CHECK = new Method<>(
             "grpc.health.v1.Health/Check",
@@ -19,14 +20,31 @@ final class Health {
                     (out, status) -> out.number(STATUS_FIELD).number(status),
                     in -> in.number() == STATUS_FIELD ? in.number() : 0));
 
-    private Health() {}
+    static final Method<String, Long> WATCH =
+            new Method<>("grpc.health.v1.Health/Watch", CHECK.request(), CHECK.reply());
 
-    static Route<String, Long> route(Set<String> services, BooleanSupplier isServing) {
+    private final Set<String> services;
+    private final BooleanSupplier isServing;
+
+    Health(Set<String> services, BooleanSupplier isServing) {
+        this.services = services;
+        this.isServing = isServing;
+    }
+
+    Route<String, Long> check() {
         return new Route<>(CHECK, (_, service) -> {
-            if (!service.isEmpty() && !services.contains(service)) {
+            long status = statusOf(service);
+            if (status == SERVICE_UNKNOWN) {
                 throw new RefusedException(RefusedException.Reason.MISSING, "there is no such service");
             }
-            return isServing.getAsBoolean() ? SERVING : NOT_SERVING;
+            return status;
         });
+    }
+
+    long statusOf(String service) {
+        if (!service.isEmpty() && !services.contains(service)) {
+            return SERVICE_UNKNOWN;
+        }
+        return isServing.getAsBoolean() ? SERVING : NOT_SERVING;
     }
 }

@@ -6,6 +6,7 @@ import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
 import io.kerf.remote.rpc.RefusedException.Reason;
+import io.kerf.remote.trust.FirstKey;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.PinnedTrust;
 import java.io.Closeable;
@@ -73,17 +74,23 @@ public final class RpcClient implements Closeable {
 
     /** Connects at the first call. {@code patience} is how long a call is repeated while the server is away. */
     public RpcClient(Target target, @Nullable Identity identity, Duration patience) throws IOException {
+        this(target, identity, patience, null);
+    }
+
+    /** With a {@code firstKey}, it speaks only to the holder of the first key that it meets. */
+    public RpcClient(Target target, @Nullable Identity identity, Duration patience, @Nullable FirstKey firstKey)
+            throws IOException {
         Tls.silenceLibraries();
         this.target = target;
         this.patience = patience;
         for (Address address : target.addresses) {
-            lines.add(lineTo(address, identity));
+            lines.add(lineTo(address, identity, firstKey));
         }
         current.set(ThreadLocalRandom.current().nextInt(lines.size()));
     }
 
-    private Line lineTo(Address address, @Nullable Identity identity) throws IOException {
-        var trust = new PinnedTrust(target.pin, target.role::equals);
+    private Line lineTo(Address address, @Nullable Identity identity, @Nullable FirstKey firstKey) throws IOException {
+        var trust = new PinnedTrust(target.pin, target.role::equals, firstKey);
         ManagedChannel channel = NettyChannelBuilder.forTarget("dns:///" + address)
                 .overrideAuthority(target.role + ".kerf.invalid")
                 .sslContext(Tls.forClient(trust, identity))

@@ -2,6 +2,7 @@ package io.kerf.remote.rpc;
 
 import io.grpc.Attributes;
 import io.grpc.Grpc;
+import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServerTransportFilter;
@@ -16,6 +17,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -32,6 +34,7 @@ public final class RpcServer implements Closeable {
     final Admission admission;
     final Metrics metrics;
     final AuditLog audit;
+    final CountDownLatch stopping = new CountDownLatch(1);
 
     private final ExecutorService threads = Executors.newCachedThreadPool(
             Thread.ofPlatform().daemon().name("kerf-call-", 1).factory());
@@ -64,13 +67,20 @@ public final class RpcServer implements Closeable {
                 .permitKeepAliveWithoutCalls(true);
         var services = new HashMap<String, ServerServiceDefinition.Builder>();
         var all = new ArrayList<>(routes);
-        all.add(Health.route(services.keySet(), isHealthy));
+        var health = new Health(services.keySet(), isHealthy);
+        all.add(health.check());
         for (Route<?, ?> route : all) {
             services.computeIfAbsent(route.method().service(), ServerServiceDefinition::builder)
                     .addMethod(
                             route.method().descriptor(),
                             (call, headers) -> new CallListener(this, route, call, headers));
         }
+        services.computeIfAbsent(Health.WATCH.service(), ServerServiceDefinition::builder)
+                .addMethod(
+                        Health.WATCH.descriptor().toBuilder()
+                                .setType(MethodDescriptor.MethodType.SERVER_STREAMING)
+                                .build(),
+                        (call, _) -> new HealthWatch(this, health, call));
         services.values().forEach(service -> builder.addService(service.build()));
         try {
             Server started = builder.build().start();
@@ -84,6 +94,7 @@ public final class RpcServer implements Closeable {
     /** Takes no new calls, and gives those under way some seconds to finish. */
     @Override
     public void close() throws IOException {
+        stopping.countDown();
         try {
             if (server != null && !server.shutdown().awaitTermination(GRACE_SECONDS, TimeUnit.SECONDS)) {
                 server.shutdownNow().awaitTermination(1, TimeUnit.SECONDS);

@@ -25,8 +25,10 @@ import java.util.List;
 final class AccountService {
     private final ServerFolder folder;
     private final Gate gate;
+    private final AttestationService attestation;
 
-    AccountService(ServerFolder folder) {
+    AccountService(ServerFolder folder, AttestationService attestation) {
+        this.attestation = attestation;
         this.folder = folder;
         this.gate = new Gate(folder);
     }
@@ -39,7 +41,10 @@ final class AccountService {
                         AccountCalls.DOMAIN_SECRET,
                         (visit, _) -> folder.domainSecret(visit.account().domain())),
                 gate.user(AccountCalls.EPOCH_STATE, (visit, _) -> stateFor(visit)),
-                gate.route(Roles.KEY_MANAGER, AccountCalls.EPOCH_KEY, (visit, _) -> keyOf(stateFor(visit))));
+                gate.route(Roles.KEY_MANAGER, AccountCalls.EPOCH_KEY, (visit, _) -> {
+                    attestation.requireAttested(visit);
+                    return keyOf(stateFor(visit));
+                }));
     }
 
     static AccountCalls.EpochKey keyOf(EpochState state) {
@@ -72,6 +77,7 @@ final class AccountService {
                 settings.get(SKIP_SHARED_UPLOADS),
                 settings.get(STRICT_DOMAINS).contains(visit.account().domain()),
                 settings.get(KEY_MANAGER).map(Address::toString).orElse(""),
-                stateFor(visit));
+                stateFor(visit),
+                AttestationSettings.forClients(settings));
     }
 }

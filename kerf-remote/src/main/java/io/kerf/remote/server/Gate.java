@@ -7,6 +7,7 @@ import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.rpc.Route;
 import io.kerf.remote.server.Accounts.Member;
+import io.kerf.remote.trust.Subject;
 import io.kerf.store.DamagedException;
 import io.kerf.store.MissingObjectsException;
 import io.kerf.store.QuotaExceededException;
@@ -69,6 +70,11 @@ final class Gate {
                 throw new RefusedException(Reason.UNAVAILABLE, "the server cannot do this now: " + away.getMessage());
             }
         });
+    }
+
+    /** Refuses all but users and key managers whose credentials count. */
+    void requireMember(Caller caller) throws IOException {
+        authenticate(caller, Subject.of(caller.certificate()).role());
     }
 
     /** What the caller is given must be from before any revocation of theirs, so this follows the reading of it. */

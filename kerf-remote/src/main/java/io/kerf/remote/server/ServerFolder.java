@@ -6,6 +6,8 @@ import io.kerf.remote.keymanager.KeyService;
 import io.kerf.remote.ops.AuditLog;
 import io.kerf.remote.settings.Settings;
 import io.kerf.remote.trust.Authority;
+import io.kerf.remote.trust.Certificates;
+import io.kerf.remote.trust.Pem;
 import io.kerf.remote.trust.PrivateFiles;
 import io.kerf.store.DamagedException;
 import io.kerf.store.catalog.FileLocks;
@@ -22,6 +24,7 @@ import java.util.function.Consumer;
 /** A server's identity and settings, with its store open. The server and its operator's commands each open one. */
 public final class ServerFolder implements Closeable {
     static final String AUTHORITY = "authority.pem";
+    private static final String CERTIFICATE = "authority.crt";
     private static final String SECRET = "server-secret.pem";
 
     final Path path;
@@ -82,6 +85,12 @@ public final class ServerFolder implements Closeable {
                 PrivateFiles.createSecretIfAbsent(path.resolve(SECRET));
                 Authority.generate().write(path.resolve(AUTHORITY));
             }
+            if (!isKnown || Files.notExists(path.resolve(CERTIFICATE))) {
+                // Without the key, for an enclave's manifest and for health probes.
+                byte[] certificate = Certificates.encode(
+                        Authority.read(path.resolve(AUTHORITY)).certificate());
+                PrivateFiles.write(path.resolve(CERTIFICATE), Pem.encode("CERTIFICATE", certificate));
+            }
         }
         return new ServerFolder(home, InstantSource.system(), warn);
     }
@@ -107,6 +116,14 @@ public final class ServerFolder implements Closeable {
 
     public long usedBytes(Account account) throws IOException {
         return store.as(account.number()).usedBytes();
+    }
+
+    Secret keyManagerShare() {
+        return secret.derive("key manager's share");
+    }
+
+    Secret proverSecret() {
+        return secret.derive("provers");
     }
 
     Secret domainSecret(String domain) {

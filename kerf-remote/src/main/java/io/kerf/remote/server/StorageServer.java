@@ -1,6 +1,7 @@
 package io.kerf.remote.server;
 
 import io.kerf.keys.Oprf;
+import io.kerf.keys.Secret;
 import io.kerf.remote.endpoint.Endpoint;
 import io.kerf.remote.keymanager.EpochWatch;
 import io.kerf.remote.keymanager.KeyService;
@@ -46,6 +47,12 @@ public final class StorageServer implements Closeable {
 
     /** Creates the authority, the secrets and the store on the first run. {@code warn} hears what the operator should. */
     public static StorageServer start(StoreHome home, Consumer<String> warn) throws IOException {
+        Settings settings = home.settings();
+        if (settings.get(AttestationSettings.KEY_MANAGER).isPresent()
+                && settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
+            throw settings.problem(
+                    AttestationSettings.KEY_MANAGER, "needs key_manager, since a hosted one cannot attest");
+        }
         try {
             var server = new StorageServer(ServerFolder.openOrCreate(home, warn), warn);
             try {
@@ -76,8 +83,10 @@ public final class StorageServer implements Closeable {
 
     private void listen() throws IOException {
         epoch = folder.epochs().current().epoch();
-        var routes = new ArrayList<>(new AccountService(folder).routes());
-        routes.addAll(new StoreService(folder, sessions, endpoint.audit()).routes());
+        var attestation = new AttestationService(folder, endpoint.audit());
+        var routes = new ArrayList<>(new AccountService(folder, attestation).routes());
+        routes.addAll(attestation.routes());
+        routes.addAll(new StoreService(folder, sessions, attestation, endpoint.audit()).routes());
         if (folder.settings.get(ServerSettings.KEY_MANAGER).isEmpty()) {
             routes.addAll(hostedKeyManager().routes());
         } else if (Files.exists(folder.path.resolve(KeyService.SECRET_FILE))) {
@@ -99,8 +108,9 @@ public final class StorageServer implements Closeable {
             // Without libsodium, fail now and not at the first backup.
             var _ = new Oprf();
         }
+        Secret secret = PrivateFiles.readSecret(folder.path.resolve(KeyService.SECRET_FILE));
         return new KeyService(
-                PrivateFiles.readSecret(folder.path.resolve(KeyService.SECRET_FILE)),
+                () -> secret,
                 new EpochWatch(() -> AccountService.keyOf(folder.epochs().current()), System::nanoTime),
                 folder.settings,
                 endpoint.metrics());

@@ -5,10 +5,12 @@ import static io.kerf.remote.rpc.Codec.Nothing.NOTHING;
 import io.kerf.backup.Passwords;
 import io.kerf.backup.Workers;
 import io.kerf.keys.OwnershipProof;
+import io.kerf.keys.attest.Proof;
 import io.kerf.remote.ops.AuditLog;
 import io.kerf.remote.protocol.StoreCalls;
 import io.kerf.remote.protocol.StoreCalls.InSession;
 import io.kerf.remote.rpc.Codec.Nothing;
+import io.kerf.remote.rpc.Connection;
 import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.rpc.Route;
@@ -27,9 +29,13 @@ import java.util.concurrent.locks.ReentrantLock;
 
 /** Serves {@link StoreCalls}. */
 final class StoreService {
+    private static final StoreCalls.Advance NO_ADVANCE = new StoreCalls.Advance(0, 0);
+
     private final Gate gate;
     private final Sessions sessions;
+    private final AttestationService attestation;
     private final AuditLog audit;
+    private final PerConnection<StoreCalls.Advance> advances = new PerConnection<>();
     private final int batch;
     private final long messageBytes;
     private final long packBytes;
@@ -38,7 +44,8 @@ final class StoreService {
     /** The store runs one prune or repair at a time, and users should wait for each other's, not fail. */
     private final ReentrantLock upkeep = new ReentrantLock(true);
 
-    StoreService(ServerFolder folder, Sessions sessions, AuditLog audit) {
+    StoreService(ServerFolder folder, Sessions sessions, AttestationService attestation, AuditLog audit) {
+        this.attestation = attestation;
         this.gate = new Gate(folder);
         this.sessions = sessions;
         this.audit = audit;
@@ -63,14 +70,25 @@ final class StoreService {
                         StoreCalls.CHALLENGE,
                         (visit, session) -> provingSession(visit, session).newChallenge()),
                 gate.user(StoreCalls.PROVE, this::prove),
+                gate.user(StoreCalls.VOUCH, this::vouch),
                 gate.user(StoreCalls.COMMIT, this::commit),
                 gate.user(StoreCalls.END, this::end),
                 gate.user(StoreCalls.FORGET, this::forget),
                 gate.user(StoreCalls.PUT_KEY_FILE, this::putKeyFile),
                 gate.user(StoreCalls.DELETE_KEY_FILE, this::deleteKeyFile),
                 gate.user(StoreCalls.CHECK, this::check),
-                gate.user(StoreCalls.PRUNE, (visit, _) -> inTurn(visit, "prune", visit.tenant()::prune)),
-                gate.user(StoreCalls.REPAIR, (visit, _) -> inTurn(visit, "repair", visit.tenant()::repair)));
+                gate.user(
+                        StoreCalls.PRUNE,
+                        (visit, _) ->
+                                inTurn(visit, "prune", () -> visit.tenant().prune(progressOf(visit)))),
+                gate.user(
+                        StoreCalls.REPAIR,
+                        (visit, _) ->
+                                inTurn(visit, "repair", () -> visit.tenant().repair(progressOf(visit)))),
+                // It asks no catalog, which a repair may be rebuilding, and tells only of this connection's own call.
+                new Route<>(
+                        StoreCalls.PROGRESS,
+                        (caller, _) -> advances.get(caller.connection()).orElse(NO_ADVANCE)));
     }
 
     private List<Fetched> read(Visit visit, List<ObjectId> ids) throws IOException {
@@ -121,6 +139,19 @@ final class StoreService {
                 session.newChallenge());
     }
 
+    private StoreCalls.Verdicts vouch(Visit visit, InSession<Proof> request) throws IOException {
+        List<ObjectId> ids = limited(request.content().ids()).stream()
+                .map(ObjectId::fromBytes)
+                .toList();
+        attestation.check(visit, request.content());
+        TenantSession.Granted granted =
+                writes(visit, request).claimUnread(ids, visit.account().quota());
+        return new StoreCalls.Verdicts(
+                ids.stream().map(granted.ids()::contains).toList(),
+                granted.newBytes(),
+                attestation.newChallenge(visit.caller()));
+    }
+
     private Nothing commit(Visit visit, InSession<ObjectId> request) throws IOException {
         writes(visit, request).commit(request.content());
         return record(visit, "commit", "snapshot", request.content());
@@ -162,7 +193,13 @@ final class StoreService {
 
     private Store.CheckReport check(Visit visit, double shareToRead) throws IOException {
         visit.caller().reserve(packBytes);
-        return visit.tenant().check(shareToRead);
+        return visit.tenant().check(shareToRead, progressOf(visit));
+    }
+
+    private Store.Progress progressOf(Visit visit) {
+        Connection connection = visit.caller().connection();
+        advances.put(connection, NO_ADVANCE);
+        return (done, total) -> advances.put(connection, new StoreCalls.Advance(done, total));
     }
 
     private <T> T inTurn(Visit visit, String deed, Workers.Task<T> work) throws IOException {

@@ -66,6 +66,11 @@ public final class Certificates {
         return ObjectId.ofContent(encode(certificate)).toString();
     }
 
+    /** The same for the first certificate in a PEM file. */
+    public static String pinIn(Path file) throws IOException {
+        return Pem.read(file, blocks -> pinOf(parse(blocks.get("CERTIFICATE", 0))));
+    }
+
     /** What tells one certificate of an authority from all its others, in hexadecimal. */
     public static String serialOf(X509Certificate certificate) {
         return certificate.getSerialNumber().toString(16);

@@ -7,15 +7,22 @@ import java.security.cert.X509Certificate;
 /** A private key, its certificate, and the certificate of the authority that issued that. */
 public record Identity(PrivateKey key, X509Certificate certificate, X509Certificate authority) {
     public static Identity from(Pem blocks) throws GeneralSecurityException {
+        return from(Certificates.privateKey(blocks), blocks);
+    }
+
+    /** For a key that is kept elsewhere. */
+    public static Identity from(PrivateKey key, Pem blocks) throws GeneralSecurityException {
         X509Certificate certificate = Certificates.parse(blocks.get("CERTIFICATE", 0));
         var _ = Subject.of(certificate);
-        return new Identity(
-                Certificates.privateKey(blocks), certificate, Certificates.parse(blocks.get("CERTIFICATE", 1)));
+        return new Identity(key, certificate, Certificates.parse(blocks.get("CERTIFICATE", 1)));
     }
 
     public String toPem() {
-        return Pem.encode("PRIVATE KEY", key.getEncoded())
-                + Pem.encode("CERTIFICATE", Certificates.encode(certificate))
+        return Pem.encode("PRIVATE KEY", key.getEncoded()) + certificatesToPem();
+    }
+
+    public String certificatesToPem() {
+        return Pem.encode("CERTIFICATE", Certificates.encode(certificate))
                 + Pem.encode("CERTIFICATE", Certificates.encode(authority));
     }
 

@@ -47,6 +47,16 @@ public final class Pem {
                 .orElseThrow(() -> new IllegalArgumentException("it lacks a " + label));
     }
 
+    /** What follows the word on the first line that begins with it, or nothing. */
+    public String valueOf(String word) {
+        return text.lines()
+                .map(line -> line.strip().split("\\s+", 2))
+                .filter(parts -> parts.length == 2 && parts[0].equalsIgnoreCase(word))
+                .map(parts -> parts[1])
+                .findFirst()
+                .orElse("");
+    }
+
     /** Whether the file has this line, beside its blocks. */
     public boolean hasLine(String line) {
         return text.lines().map(String::strip).anyMatch(line::equals);

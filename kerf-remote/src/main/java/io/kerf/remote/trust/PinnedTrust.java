@@ -13,9 +13,16 @@ import org.jspecify.annotations.Nullable;
 public final class PinnedTrust extends X509ExtendedTrustManager {
     private final String pin;
     private final Predicate<String> isWantedRole;
+    private final @Nullable FirstKey firstKey;
     private volatile @Nullable String objection;
 
     public PinnedTrust(String pin, Predicate<String> isWantedRole) {
+        this(pin, isWantedRole, null);
+    }
+
+    /** With a {@code firstKey}, it trusts only one of those certificates' keys. */
+    public PinnedTrust(String pin, Predicate<String> isWantedRole, @Nullable FirstKey firstKey) {
+        this.firstKey = firstKey;
         this.pin = pin;
         this.isWantedRole = isWantedRole;
     }
@@ -71,7 +78,12 @@ public final class PinnedTrust extends X509ExtendedTrustManager {
         try {
             chain[0].verify(chain[1].getPublicKey());
             String role = Subject.of(chain[0]).role();
-            return isWantedRole.test(role) ? null : "its certificate is that of a " + role;
+            if (!isWantedRole.test(role)) {
+                return "its certificate is that of a " + role;
+            }
+            return firstKey == null || firstKey.admits(chain[0].getPublicKey())
+                    ? null
+                    : "its key has changed since it attested";
         } catch (GeneralSecurityException | IllegalArgumentException forged) {
             return "its certificate is not signed by the authority that it names";
         }

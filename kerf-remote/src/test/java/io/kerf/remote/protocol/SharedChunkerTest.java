@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.kerf.keys.EpochState;
 import io.kerf.keys.Secret;
 import io.kerf.remote.rpc.Codec;
+import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -12,8 +14,18 @@ class SharedChunkerTest {
     @ParameterizedTest
     @ValueSource(strings = {"fastcdc2020", "kerf:key=0", "kerf:min=512,avg=2048,max=8192"})
     void aClientRefusesTermsWhoseChunkerWouldShowFileSizes(String spec) {
-        var terms =
-                new AccountCalls.Terms("id", 1, spec, 1, 1, 1, false, false, "", new EpochState(1, 1, Secret.random()));
+        var terms = new AccountCalls.Terms(
+                "id",
+                1,
+                spec,
+                1,
+                1,
+                1,
+                false,
+                false,
+                "",
+                new EpochState(1, 1, Secret.random()),
+                new AccountCalls.Enclaves("", List.of(), Duration.ofDays(1), false));
         Codec<AccountCalls.Terms> codec = AccountCalls.TERMS.reply();
         assertThatThrownBy(() -> codec.decode(codec.encode(terms))).hasMessageContaining("must be the kerf chunker");
     }

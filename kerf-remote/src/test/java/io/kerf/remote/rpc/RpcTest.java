@@ -168,6 +168,17 @@ class RpcTest {
             assertThatThrownBy(() -> health.check(
                             HealthCheckRequest.newBuilder().setService("other").build()))
                     .hasMessageStartingWith("NOT_FOUND");
+
+            var unknown = health.watch(
+                    HealthCheckRequest.newBuilder().setService("other").build());
+            assertThat(unknown.next().getStatus()).isEqualTo(ServingStatus.SERVICE_UNKNOWN);
+            var changes = health.watch(HealthCheckRequest.getDefaultInstance());
+            assertThat(changes.next().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+            isHealthy.set(true);
+            assertThat(changes.next().getStatus()).isEqualTo(ServingStatus.SERVING);
+            server.close();
+            assertThat(changes.next().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+            assertThatThrownBy(changes::hasNext).hasMessageContaining("the server is stopping");
         } finally {
             channel.shutdownNow();
         }

@@ -172,6 +172,19 @@ public final class ObjectTable {
         return sql.list(SELECT + "WHERE o.whole = 0", ObjectTable::row);
     }
 
+    /** What each of the objects refers to. Those that refer to nothing are left out. */
+    public Map<Long, List<ObjectId>> referencesOf(Collection<Long> parents) throws IOException {
+        var references = new HashMap<Long, List<ObjectId>>();
+        sql.listForKeys(
+                        "SELECT parent, (SELECT id FROM objects WHERE num = child) FROM edges WHERE parent = ANY (?)",
+                        row -> Map.entry(row.getLong(1), ObjectId.fromBytes(row.getBytes(2))),
+                        parents.toArray(Long[]::new))
+                .forEach(edge -> references
+                        .computeIfAbsent(edge.getKey(), _ -> new ArrayList<>())
+                        .add(edge.getValue()));
+        return references;
+    }
+
     public List<Row> parentsOf(long child) throws IOException {
         return sql.list(SELECT + "JOIN edges e ON e.parent = o.num WHERE e.child = ?", ObjectTable::row, child);
     }

@@ -56,17 +56,19 @@ public final class Tenant {
         });
     }
 
-    public CheckReport check(double shareToRead) throws IOException {
-        return new TenantChecker(store, owner).run(shareToRead);
+    public CheckReport check(double shareToRead, Progress progress) throws IOException {
+        return new TenantChecker(store, owner).run(shareToRead, progress);
     }
 
     /** Reports what the user has ceased to own, whether or not others keep it on the disk. */
-    public PruneReport prune() throws IOException {
+    public PruneReport prune(Progress progress) throws IOException {
 
         OwnerTable.Holdings before = holdings();
         List<String> notes;
         try {
-            notes = new Pruner(store, owner, Progress.NONE).run().notes();
+            notes = new Pruner(store, owner, inOwnBytes(progress, before.bytes()))
+                    .run()
+                    .notes();
         } finally {
             store.catalog.change(tables -> tables.usage().discard(owner));
         }
@@ -80,13 +82,13 @@ public final class Tenant {
     }
 
     /** A repair stops everyone's backups, so it runs only for a user who has damage that none has dealt with. */
-    public RepairReport repair() throws IOException {
+    public RepairReport repair(Progress progress) throws IOException {
         var checker = new TenantChecker(store, owner);
-        int packs = checker.run(1).packs();
+        int packs = checker.run(1, progress).packs();
         if (!checker.needsRepair()) {
             return new RepairReport(false, packs, 0, 0, 0, view().damagedSnapshots());
         }
-        RepairReport all = view().repair(Progress.NONE);
+        RepairReport all = view().repair(inOwnBytes(progress, holdings().bytes()));
         return new RepairReport(
                 all.catalogRebuilt(),
                 packs,
@@ -94,6 +96,12 @@ public final class Tenant {
                 all.packsSetAside(),
                 all.packsMissing(),
                 all.damagedSnapshots());
+    }
+
+    /** Work on all users' packs, as a percentage of this user's bytes, so that it does not tell the size of the store. */
+    private static Progress inOwnBytes(Progress progress, long owned) {
+        return (done, total) ->
+                progress.update(total == 0 ? 0 : (long) (Math.floor(100.0 * done / total) / 100 * owned), owned);
     }
 
     private OwnerTable.Holdings holdings() throws IOException {

@@ -2,6 +2,7 @@ package io.kerf.store.local;
 
 import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
+import io.kerf.store.Store;
 import io.kerf.store.Store.CheckReport;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
@@ -35,7 +36,7 @@ final class TenantChecker {
         this.owner = owner;
     }
 
-    CheckReport run(double shareToRead) throws IOException {
+    CheckReport run(double shareToRead, Store.Progress progress) throws IOException {
         long owned = store.catalog.read(this::checkCatalog);
         Markers.lasting(store.catalog, tables -> Markers.unknown(tables, store.markers.list(owner)))
                 .forEach(marker ->
@@ -60,10 +61,12 @@ final class TenantChecker {
                 passed += at.length();
                 if (bytesToRead >= store.config.packSize() || toRead.size() == PAGE) {
                     read();
+                    progress.update(Math.min(passed, owned), owned);
                 }
             }
         }
         read();
+        progress.update(owned, owned);
         return new CheckReport(packs, packsRead, List.copyOf(problems), store.catalog.read(this::affected));
     }
 

@@ -31,6 +31,9 @@ public final class TenantSession implements Closeable {
      */
     public record Granted(Set<ObjectId> ids, long newBytes) {}
 
+    /** An object that the user has been shown to have. */
+    private record Had(ObjectId id, int length, List<ObjectId> references) {}
+
     private final PackStore store;
     private final long owner;
     private final Lease lease;
@@ -56,15 +59,36 @@ public final class TenantSession implements Closeable {
      */
     public Granted claim(List<Claim> claims, long quota) throws IOException {
         Map<ObjectId, Fetched> copies = store.reader.read(store.catalog.read(tables -> placesOf(tables, claims)));
-        var proved = new ArrayList<StoredObject>();
+        var proved = new ArrayList<Had>();
         for (Claim claim : claims) {
             // Removing it keeps a repeated claim from being hashed over and over.
             if (copies.remove(claim.id) instanceof Fetched.Found(StoredObject object)
                     && claim.isProvedBy.test(object.bytes())) {
-                proved.add(object);
+                proved.add(new Had(object.id(), object.length(), object.references()));
             }
         }
         return proved.isEmpty() ? new Granted(Set.of(), 0) : store.catalog.add(tables -> grant(tables, proved, quota));
+    }
+
+    /** As {@link #claim}, for objects that the user is known to have. It reads no pack, so it notices no rot. */
+    public Granted claimUnread(List<ObjectId> ids, long quota) throws IOException {
+        return store.catalog.add(tables -> {
+            Map<ObjectId, Standing> known = tables.objects().lookUp(owner, ids);
+            Map<Long, List<ObjectId>> references = tables.objects()
+                    .referencesOf(known.values().stream()
+                            .map(standing -> standing.row().number())
+                            .toList());
+            var had = new ArrayList<Had>();
+            for (ObjectId id : ids) {
+                if (known.get(id) instanceof Standing standing && standing.row().place() instanceof Place place) {
+                    had.add(new Had(
+                            id,
+                            place.length(),
+                            references.getOrDefault(standing.row().number(), List.of())));
+                }
+            }
+            return grant(tables, had, quota);
+        });
     }
 
     public void commit(ObjectId root) throws IOException {
@@ -88,16 +112,16 @@ public final class TenantSession implements Closeable {
         return places;
     }
 
-    private Granted grant(Tables tables, List<StoredObject> proved, long quota) throws IOException {
+    private Granted grant(Tables tables, List<Had> proved, long quota) throws IOException {
         tables.state().requireWritable();
         var involved = new HashSet<ObjectId>();
-        for (StoredObject object : proved) {
+        for (Had object : proved) {
             involved.add(object.id());
             involved.addAll(object.references());
         }
         Map<ObjectId, Standing> known = tables.objects().lookUp(owner, involved);
-        var granted = new HashMap<Long, StoredObject>();
-        for (StoredObject object : proved) {
+        var granted = new HashMap<Long, Had>();
+        for (Had object : proved) {
             if (known.get(object.id()) instanceof Standing standing
                     && standing.row().place() != null
                     && object.references().stream()
@@ -108,10 +132,10 @@ public final class TenantSession implements Closeable {
         }
         long newBytes = tables.owners().grant(owner, granted.keySet(), lease.epoch()).stream()
                 .map(granted::get)
-                .mapToLong(StoredObject::length)
+                .mapToLong(Had::length)
                 .sum();
         charge(tables, newBytes, quota);
-        return new Granted(granted.values().stream().map(StoredObject::id).collect(Collectors.toSet()), newBytes);
+        return new Granted(granted.values().stream().map(Had::id).collect(Collectors.toSet()), newBytes);
     }
 
     private void charge(Tables tables, long bytes, long quota) throws IOException {

@@ -217,7 +217,7 @@ public abstract class CatalogContract {
         assertThat(readable(store.as(1), tree(1, 300))).isZero();
         assertThat(readable(store.as(2), tree(1, 100))).isEqualTo(101);
         assertThat(store.as(1).check(1, Store.Progress.NONE).problems()).isEmpty();
-        assertThat(store.tenant(2).check(1).problems()).isEmpty();
+        assertThat(store.tenant(2).check(1, Store.Progress.NONE).problems()).isEmpty();
     }
 
     @Test
