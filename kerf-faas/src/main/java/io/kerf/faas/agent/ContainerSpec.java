@@ -14,7 +14,8 @@ final class ContainerSpec {
     /**
      * The rules for {@code clone} refuse CLONE_NEWUSER, and CLONE_FILES without CLONE_THREAD; {@code clone3} hides its
      * flags, so it is said not to exist. A process that shared the descriptors, or a filter of the action's own (also
-     * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects.
+     * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects. The action owns
+     * /tmp, since runc gives a tmpfs the mode of the folder that it covers.
      */
     private static final String FIXED = """
             {
@@ -32,7 +33,7 @@ final class ContainerSpec {
                 {"destination": "/proc", "type": "proc", "source": "proc", "options": ["nosuid", "nodev", "noexec"]},
                 {"destination": "/dev", "type": "tmpfs", "source": "tmpfs", "options": ["nosuid", "mode=755", "size=64k"]},
                 {"destination": "/dev/shm", "type": "tmpfs", "source": "shm", "options": ["nosuid", "nodev", "mode=1777"]},
-                {"destination": "/tmp", "type": "tmpfs", "source": "tmpfs", "options": ["nosuid", "nodev", "mode=1777"]}
+                {"destination": "/tmp", "type": "tmpfs", "source": "tmpfs", "options": ["nosuid", "nodev", "uid=65534"]}
               ],
               "linux": {
                 "namespaces": [
