@@ -61,9 +61,9 @@ public record Action(
         return name;
     }
 
-    /** As in OpenWhisk, the code itself shows whether it is a zip file. */
+    /** As in OpenWhisk, the code itself shows whether it is a zip file. Its start is enough. */
     public static boolean isZip(String code) {
-        return ZIP.matcher(code).matches();
+        return ZIP.matcher(code).region(0, Math.min(code.length(), 256)).matches();
     }
 
     public boolean binary() {

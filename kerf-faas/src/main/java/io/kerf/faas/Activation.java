@@ -17,16 +17,4 @@ public record Activation(
         List<String> logs,
         long startEpochMillis,
         long endEpochMillis,
-        boolean crashed) {
-
-    public Activation(
-            String id,
-            SandboxState start,
-            boolean success,
-            String result,
-            List<String> logs,
-            long startEpochMillis,
-            long endEpochMillis) {
-        this(id, start, success, result, logs, startEpochMillis, endEpochMillis, false);
-    }
-}
+        boolean crashed) {}

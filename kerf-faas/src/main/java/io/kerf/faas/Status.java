@@ -4,7 +4,8 @@ import io.kerf.fold.store.PageCounts;
 import java.util.List;
 
 /**
- * One tenant's sandboxes and bases, and the memory of the whole node.
+ * One tenant's sandboxes and bases, and the memory of the whole platform; for all but the operator, the API
+ * gives their own memory instead.
  *
  * @param purged the latest sandboxes to go
  */

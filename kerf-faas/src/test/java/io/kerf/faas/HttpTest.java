@@ -3,11 +3,15 @@ package io.kerf.faas;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.faas.node.NodeSettings.Isolation;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Base64;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -51,8 +55,10 @@ class HttpTest {
             assertRefused(node.http(auth, "POST", ECHO, "{} {}"), 400, "not JSON");
             assertRefused(node.http(auth, "POST", ECHO, "[1]"), 400, "must be a JSON object");
             assertRefused(node.http(auth, "POST", ECHO, " ".repeat(2 << 20)), 413, "larger than");
-            assertRefused(node.http(auth, "POST", ACTIONS + "echo", "{}"), 400, "blocking=true");
-            assertRefused(node.http(auth, "DELETE", ECHO, ""), 405, "POST or PUT");
+            assertRefused(node.http(auth, "POST", ACTIONS + "echo?blocking=yes", "{}"), 400, "true or false");
+            assertRefused(node.http(auth, "PATCH", ECHO, ""), 405, "GET, PUT, POST, DELETE");
+            assertRefused(node.http(auth, "PUT", ACTIONS + "f", " ".repeat(20 << 20)), 413, "larger than");
+            assertRefused(node.http(auth, "PUT", ECHO + "&overwrite=true", "{\"parameters\": {}}"), 400, "a list like");
             assertRefused(
                     node.http(auth, "PUT", ACTIONS + "%2e%2e", "{\"exec\":{\"kind\":\"python\",\"code\":\"0\"}}"),
                     400,
@@ -61,6 +67,43 @@ class HttpTest {
                     node.http(auth, "PUT", ACTIONS + "f", "{\"exec\":{\"kind\":\"go\",\"code\":\"0\"}}"),
                     400,
                     "unknown kind");
+            assertThat(node.states()).isEmpty();
+        }
+    }
+
+    @Test
+    void aCallerThatStopsWaitingGetsTheIdAndTheCallGoesOn() throws Exception {
+        Path gate = folder.resolve("gate");
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            String auth = Files.readString(folder.resolve("auth")).strip();
+            node.deploy("wait", "import os, time\ndef main(a):\n  while not os.path.exists(a['f']): time.sleep(.01)");
+            HttpResponse<String> reply = node.http(
+                    auth,
+                    "POST",
+                    ACTIONS + "wait?blocking=true&timeout=20",
+                    Json.object().put("f", gate.toString()).toString());
+            assertThat(reply.statusCode()).isEqualTo(202);
+            String result = "/api/v1/namespaces/_/activations/"
+                    + Json.parseObject(reply.body(), "it").path("activationId").asText() + "/result";
+            assertRefused(node.http(auth, "GET", result, ""), 404, "may not have ended yet");
+            Files.createFile(gate);
+            TestNode.await(() -> node.http(auth, "GET", result, "").body().contains("\"success\":true"));
+        }
+    }
+
+    @Test
+    void aRequestThatAWebPageCausedChangesNothing() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE);
+                var http = HttpClient.newHttpClient()) {
+            node.deploy("echo", "def main(args): return args");
+            byte[] auth = Files.readString(folder.resolve("auth")).strip().getBytes(StandardCharsets.UTF_8);
+            HttpRequest request = HttpRequest.newBuilder(URI.create(
+                            Files.readString(folder.resolve("endpoint")).strip() + ECHO))
+                    .header("Authorization", "Basic " + Base64.getEncoder().encodeToString(auth))
+                    .header("Origin", "null")
+                    .POST(HttpRequest.BodyPublishers.noBody())
+                    .build();
+            assertRefused(http.send(request, HttpResponse.BodyHandlers.ofString()), 403, "a web page");
             assertThat(node.states()).isEmpty();
         }
     }

@@ -10,6 +10,8 @@ import picocli.CommandLine.Command;
         subcommands = {
             UpCommand.class,
             DeployCommand.class,
+            DeleteCommand.class,
+            TenantCommand.class,
             InvokeCommand.class,
             StartCommand.class,
             FoldCommand.class,

@@ -8,13 +8,13 @@ import picocli.CommandLine.Option;
 
 /** {@code kerf faas fold}. */
 @Command(name = "fold", description = "Fold idle sandboxes now, and wait until they are folded.")
-final class FoldCommand extends PlatformCommand {
+final class FoldCommand extends ClientCommand {
     @Option(names = "--all", required = true, description = "Every idle sandbox.")
     boolean all;
 
     @Override
     public Integer call() throws IOException {
-        FoldOutcome outcome = folder().client().foldAll();
+        FoldOutcome outcome = client().foldAll();
         if (json) {
             printJson(outcome);
         } else {

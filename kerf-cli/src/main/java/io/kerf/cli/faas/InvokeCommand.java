@@ -12,7 +12,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code kerf faas invoke}. */
 @Command(name = "invoke", description = "Call an action and print its result, which is always JSON.")
-final class InvokeCommand extends PlatformCommand {
+final class InvokeCommand extends ClientCommand {
     @Parameters(index = "0", paramLabel = "NAME", description = "The action's name.")
     String name;
 
@@ -27,7 +27,7 @@ final class InvokeCommand extends PlatformCommand {
     @Override
     public Integer call() throws IOException {
         Json.parseObject(arguments, "the argument");
-        Activation activation = folder().client().invoke(name, arguments);
+        Activation activation = client().invoke(name, arguments);
         ObjectNode result = Json.parseObject(activation.result(), "the result");
         if (verbose || !activation.success()) {
             activation.logs().forEach(context()::note);

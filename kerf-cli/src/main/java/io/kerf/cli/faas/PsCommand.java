@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
 
 /** {@code kerf faas ps}. */
 @Command(name = "ps", description = "List sandboxes: state, memory before and now, and pages by kind.")
-final class PsCommand extends PlatformCommand {
+final class PsCommand extends ClientCommand {
     @Option(
             names = {"-a", "--all"},
             description = "Also list the last ones purged, and why.")
@@ -23,15 +23,15 @@ final class PsCommand extends PlatformCommand {
 
     @Override
     public Integer call() throws IOException {
-        Status status = folder().client().status();
+        Status status = client().status();
         if (json) {
             printJson(status);
             return Kerf.DONE;
         }
         Output out = context().out();
         var rows = new ArrayList<List<String>>();
-        rows.add(
-                List.of("ID", "ACTION", "STATE", "PID", "BEFORE", "NOW", "ZERO", "IDENTICAL", "PATCHED", "COMPRESSED"));
+        rows.add(List.of(
+                "ID", "NODE", "ACTION", "STATE", "PID", "BEFORE", "NOW", "ZERO", "IDENTICAL", "PATCHED", "COMPRESSED"));
         status.sandboxes().forEach(sandbox -> rows.add(row(sandbox)));
         out.table(rows);
         for (Status.Purged gone : all ? status.purged() : List.<Status.Purged>of()) {
@@ -39,8 +39,8 @@ final class PsCommand extends PlatformCommand {
         }
         long shared =
                 status.bases().stream().mapToLong(Status.Base::memoryBytes).sum();
-        out.line(sandboxes(status.sandboxes().size()) + "; shared pages take " + Sizes.format(shared)
-                + "; the node holds " + Sizes.format(status.memoryBytes()) + " of " + Sizes.format(status.capBytes()));
+        out.line(sandboxes(status.sandboxes().size()) + "; shared pages take " + Sizes.format(shared) + "; in all "
+                + Sizes.format(status.memoryBytes()) + " of " + Sizes.format(status.capBytes()));
         return Kerf.DONE;
     }
 
@@ -49,6 +49,7 @@ final class PsCommand extends PlatformCommand {
         return Stream.concat(
                         Stream.of(
                                 sandbox.id(),
+                                sandbox.node(),
                                 sandbox.action(),
                                 sandbox.state().label(),
                                 sandbox.pid() == 0 ? "-" : Integer.toString(sandbox.pid()),

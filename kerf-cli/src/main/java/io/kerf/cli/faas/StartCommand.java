@@ -11,7 +11,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code kerf faas start}. */
 @Command(name = "start", description = "Start more sandboxes of an action, and wait until they are warm.")
-final class StartCommand extends PlatformCommand {
+final class StartCommand extends ClientCommand {
     @Parameters(paramLabel = "NAME", description = "The action's name.")
     String name;
 
@@ -23,7 +23,7 @@ final class StartCommand extends PlatformCommand {
         if (count < 1 || count > Controller.MAX_START) {
             throw new IllegalArgumentException("--count must be from 1 to " + Controller.MAX_START);
         }
-        List<String> started = folder().client().start(name, count);
+        List<String> started = client().start(name, count);
         if (json) {
             printJson(Map.of("started", started));
         } else {

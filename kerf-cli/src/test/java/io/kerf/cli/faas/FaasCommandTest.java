@@ -1,6 +1,7 @@
 package io.kerf.cli.faas;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.cli.Cli;
@@ -14,6 +15,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.zip.ZipEntry;
+import java.util.zip.ZipOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +62,7 @@ class FaasCommandTest {
             assertThat(faas("invoke", "other"))
                     .isEqualTo(new Cli.Run(1, "", "kerf: there is no action named 'other'\n"));
             assertThat(faas("ps").out()).containsPattern("(?s)STATE.*greet +base.*greet +dedup.*greet +warm");
+            aTenantDeploysAZipFile();
             status = Json.MAPPER.readValue(faas("ps", "--json").out(), Status.class);
         } finally {
             platform.destroyForcibly().waitFor();
@@ -77,6 +81,10 @@ class FaasCommandTest {
         assertRefused(faas("deploy", "f", folder.resolve("none.py").toString()), 1, "No such file");
         assertRefused(faas("deploy", "f", text.toString()), 2, "--kind");
         assertRefused(faas("deploy", "../f", text.toString()), 2, "a name has");
+        assertRefused(
+                faas("deploy", "f", Files.copy(text, folder.resolve("f.zip")).toString()), 2, "cannot be read");
+        assertRefused(faas("ps", "--endpoint", "http://127.0.0.1:1"), 2, "needs --auth-file");
+        assertRefused(faas("ps", "--endpoint", "http://127.0.0.1:1", "--auth-file", text.toString()), 1, "user:key");
         assertRefused(faas("invoke", "f", "{n: 1"), 2, "not JSON");
         assertRefused(faas("start", "f", "--count", "0"), 2, "from 1 to 1000");
         assertRefused(faas("up", "--memcap", "1"), 2, "at least 32 MB");
@@ -92,6 +100,28 @@ class FaasCommandTest {
                 .containsExactly(90_000L, 1500L, 500L, 120_000L);
         assertThat(List.of("2500", "256MB", "2 GiB", "1.5g").stream().map(new Units.Megabytes()::convert))
                 .containsExactly(2500, 256, 2048, 1536);
+    }
+
+    private void aTenantDeploysAZipFile() throws Exception {
+        String key = Files.writeString(
+                        folder.resolve("key"), faas("tenant", "add", "ada").out(), UTF_16)
+                .toString();
+        Path zip = folder.resolve("archive");
+        try (var out = new ZipOutputStream(Files.newOutputStream(zip))) {
+            out.putNextEntry(new ZipEntry("__main__.py"));
+            out.write("def main(args): return args".getBytes(UTF_8));
+        }
+        assertThat(faas("deploy", "my zip", zip.toString(), "--params", "{\"n\": 1}", "--auth-file", key)
+                        .out())
+                .isEqualTo("Deployed my zip\n");
+        String endpoint = Files.readString(dir().resolve("endpoint")).strip();
+        assertThat(faas("invoke", "my zip", "--auth-file", key, "--endpoint", endpoint)
+                        .out())
+                .isEqualTo("{\"n\":1}\n");
+        assertThat(faas("tenant", "list").out()).containsPattern("ada +tenant +added +1\nkerf +operator");
+        assertThat(faas("delete", "my zip", "--auth-file", key).out()).isEqualTo("Deleted my zip\n");
+        assertThat(faas("tenant", "remove", "ada").out()).isEqualTo("Removed ada\n");
+        assertRefused(faas("ps", "--auth-file", key), 1, "does not accept this key");
     }
 
     private static void assertRefused(Cli.Run result, int status, String words) {

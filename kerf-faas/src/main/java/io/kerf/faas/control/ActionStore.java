@@ -1,65 +1,81 @@
 package io.kerf.faas.control;
 
 import io.kerf.faas.Action;
+import io.kerf.faas.Deployment;
 import io.kerf.faas.FaasException;
 import io.kerf.faas.Json;
+import io.kerf.faas.state.Records;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 
-/** The deployed actions, each in a file {@code TENANT/NAME.json}. */
+/** The deployed actions. Changes are written through, and reads come from memory, so calls outlast the records. */
 public final class ActionStore {
-    private final Path folder;
-    private final Map<List<String>, Action> actions = new ConcurrentHashMap<>();
+    private final Records records;
+    private final Map<String, Map<String, Deployment>> byTenant = new ConcurrentHashMap<>();
 
-    public ActionStore(Path folder) throws IOException {
-        this.folder = Files.createDirectories(folder);
-        try (Stream<Path> files = Files.walk(folder, 2)) {
-            for (Path file : files.filter(each -> each.toString().endsWith(".json") && Files.isRegularFile(each))
-                    .toList()) {
-                Action action;
-                try {
-                    action = Json.MAPPER.readValue(file.toFile(), Action.class);
-                } catch (IOException e) {
-                    throw new IOException(file + " is damaged; remove it and deploy the action again", e);
-                }
-                actions.put(List.of(action.tenant(), action.name()), action);
+    public ActionStore(Records records) throws IOException {
+        this.records = records;
+        for (Map.Entry<String, byte[]> entry : records.all().entrySet()) {
+            try {
+                remember(Json.MAPPER.readValue(entry.getValue(), Deployment.class));
+            } catch (IOException | RuntimeException e) {
+                throw new IOException(
+                        "the record of the action " + entry.getKey() + " is damaged; remove it and deploy it again", e);
             }
         }
     }
 
-    synchronized void put(Action action) throws IOException {
-        Path tenant = Files.createDirectories(folder.resolve(action.tenant()));
-        Path aside = Files.write(tenant.resolve(".new"), Json.MAPPER.writeValueAsBytes(action));
-        sync(aside);
-        Files.move(aside, tenant.resolve(action.name() + ".json"), StandardCopyOption.ATOMIC_MOVE);
-        sync(tenant);
-        sync(folder);
-        actions.put(List.of(action.tenant(), action.name()), action);
+    public synchronized void put(Deployment deployment) throws IOException {
+        Action action = deployment.action();
+        records.put(key(action.tenant(), action.name()), Json.MAPPER.writeValueAsBytes(deployment));
+        remember(deployment);
+    }
+
+    public synchronized void remove(String tenant, String name) throws IOException {
+        records.remove(key(tenant, name));
+        byTenant.computeIfPresent(tenant, (_, actions) -> {
+            actions.remove(name);
+            return actions.isEmpty() ? null : actions;
+        });
+    }
+
+    public Optional<Deployment> find(String tenant, String name) {
+        return Optional.ofNullable(of(tenant).get(name));
+    }
+
+    public Deployment deployment(String tenant, String name) throws FaasException {
+        return find(tenant, name)
+                .orElseThrow(() ->
+                        new FaasException(FaasException.Kind.NOT_FOUND, "there is no action named '" + name + "'"));
     }
 
     public Action get(String tenant, String name) throws FaasException {
-        Action action = actions.get(List.of(tenant, name));
-        if (action == null) {
-            throw new FaasException(FaasException.Kind.NOT_FOUND, "there is no action named '" + name + "'");
-        }
-        return action;
+        return deployment(tenant, name).action();
+    }
+
+    /** In no particular order. */
+    public List<Deployment> list(String tenant) {
+        return List.copyOf(of(tenant).values());
     }
 
     public boolean isCurrent(Action action) {
-        return action.equals(actions.get(List.of(action.tenant(), action.name())));
+        Deployment current = of(action.tenant()).get(action.name());
+        return current != null && current.action().equals(action);
     }
 
-    private static void sync(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
-            channel.force(true);
-        }
+    private Map<String, Deployment> of(String tenant) {
+        return byTenant.getOrDefault(tenant, Map.of());
+    }
+
+    private void remember(Deployment deployment) {
+        byTenant.computeIfAbsent(deployment.action().tenant(), _ -> new ConcurrentHashMap<>())
+                .put(deployment.action().name(), deployment);
+    }
+
+    private static String key(String tenant, String name) {
+        return tenant + "/" + name;
     }
 }

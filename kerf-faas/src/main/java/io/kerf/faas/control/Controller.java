@@ -1,6 +1,5 @@
 package io.kerf.faas.control;
 
-import io.kerf.faas.Action;
 import io.kerf.faas.Activation;
 import io.kerf.faas.Agent;
 import io.kerf.faas.FaasException;
@@ -11,7 +10,6 @@ import io.kerf.faas.SandboxState;
 import io.kerf.faas.Status;
 import io.kerf.faas.schedule.Host;
 import io.kerf.faas.schedule.Slot;
-import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -19,7 +17,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.UUID;
 import java.util.function.Consumer;
 
 /** Serves requests from the sandboxes of its agents. Somebody must call {@link #tick} every {@link #TICK}. */
@@ -32,7 +29,6 @@ public final class Controller implements AutoCloseable {
     /** How many new sandboxes a request tries. Old ones that prove dead do not count: there are only so many. */
     private static final int COLD_ATTEMPTS = 3;
 
-    private final ActionStore actions;
     private final ControlSettings settings;
     private final InstantSource clock;
     private final Consumer<String> warnings;
@@ -41,7 +37,6 @@ public final class Controller implements AutoCloseable {
     private final Reports reports;
 
     public Controller(ActionStore actions, ControlSettings settings, InstantSource clock, Consumer<String> warnings) {
-        this.actions = actions;
         this.settings = settings;
         this.clock = clock;
         this.warnings = warnings;
@@ -61,19 +56,9 @@ public final class Controller implements AutoCloseable {
         fleet.remove(node);
     }
 
-    /** Adds or replaces an action. */
-    public void deploy(Action action) throws IOException {
-        actions.put(action);
-        actionsChanged();
-    }
-
     /** Purges the sandboxes of replaced and deleted actions. Calls that are under way finish on the old version. */
     public void actionsChanged() {
         fleet.retireOutdated();
-    }
-
-    public Activation invoke(String tenant, String name, String arguments) throws FaasException {
-        return invoke(tenant, name, arguments, UUID.randomUUID().toString().replace("-", ""));
     }
 
     /**

@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** Calls a platform as one tenant. A refusal is an {@link IOException} with the platform's message. */
+/** Calls a platform as one tenant. A refusal is a {@link Refusal} with the platform's message. */
 public final class ApiClient {
     private static final int CONNECT_MILLIS = 10_000;
 
@@ -31,7 +31,7 @@ public final class ApiClient {
     private record Answer(int status, @Nullable String start, ObjectNode body) {
         ObjectNode require() throws IOException {
             if (status != 200) {
-                throw new IOException(body.path("error").asText("the platform answered with status " + status));
+                throw new Refusal(status, body.path("error").asText("the platform answered with status " + status));
             }
             return body;
         }
@@ -46,17 +46,27 @@ public final class ApiClient {
         return credentials.user();
     }
 
+    /** A client of the same platform for another tenant. */
+    public ApiClient as(Credentials other) {
+        return new ApiClient(endpoint, other);
+    }
+
+    /** Adds or replaces an action, which keeps any default parameters that it has. */
     public void deploy(Action action) throws IOException {
-        call(
-                        "PUT",
-                        path(action.name()) + "?overwrite=true",
-                        ActionJson.write(action).toString())
-                .require();
+        put(action.name(), ActionJson.write(action));
+    }
+
+    public void deploy(Action action, ObjectNode parameters) throws IOException {
+        put(action.name(), ActionJson.write(action).set("parameters", ActionJson.pairs(parameters)));
+    }
+
+    public void delete(String name) throws IOException {
+        call("DELETE", path(name), null).require();
     }
 
     /** An action that fails still gives an activation. */
     public Activation invoke(String name, String arguments) throws IOException {
-        Answer answer = call("POST", path(name) + "?blocking=true", arguments);
+        Answer answer = call("POST", path(name) + "?blocking=true&timeout=" + Invoker.LONGEST_WAIT_MILLIS, arguments);
         JsonNode record = answer.start == null ? answer.require() : answer.body;
         return new Activation(
                 record.path("activationId").asText(),
@@ -65,7 +75,8 @@ public final class ApiClient {
                 record.path("response").path("result").toString(),
                 strings(record.path("logs")),
                 record.path("start").asLong(),
-                record.path("end").asLong());
+                record.path("end").asLong(),
+                record.path("statusCode").asInt() == Outcome.ACTION_DEVELOPER_ERROR.code);
     }
 
     /** Returns the IDs of the new sandboxes. */
@@ -80,6 +91,30 @@ public final class ApiClient {
 
     public Status status() throws IOException {
         return Json.MAPPER.treeToValue(call("GET", "/kerf/v1/status", null).require(), Status.class);
+    }
+
+    public List<Tenant> tenants() throws IOException {
+        JsonNode list = call("GET", "/kerf/v1/tenants", null).require().path("tenants");
+        return List.of(Json.MAPPER.treeToValue(list, Tenant[].class));
+    }
+
+    /** Returns the new tenant's key, which the platform cannot tell again. */
+    public Credentials addTenant(String name) throws IOException {
+        return Json.MAPPER.treeToValue(call("PUT", tenantPath(name), "{}").require(), Credentials.class);
+    }
+
+    public Credentials rekeyTenant(String name) throws IOException {
+        return Json.MAPPER.treeToValue(
+                call("POST", tenantPath(name) + "/key", "{}").require(), Credentials.class);
+    }
+
+    /** Removes a tenant with its actions, sandboxes and activations. */
+    public void removeTenant(String name) throws IOException {
+        call("DELETE", tenantPath(name), null).require();
+    }
+
+    private void put(String name, ObjectNode action) throws IOException {
+        call("PUT", path(name) + "?overwrite=true", action.toString()).require();
     }
 
     private Answer call(String method, String path, @Nullable String body) throws IOException {
@@ -106,9 +141,7 @@ public final class ApiClient {
             try (InputStream in = status < 400 ? connection.getInputStream() : connection.getErrorStream()) {
                 String text = in == null ? "" : new String(in.readAllBytes(), UTF_8);
                 return new Answer(
-                        status,
-                        connection.getHeaderField(ApiServer.START_HEADER),
-                        Json.parseObject(text, "its answer"));
+                        status, connection.getHeaderField(Invoker.START_HEADER), Json.parseObject(text, "its answer"));
             }
         } catch (ConnectException e) {
             throw new IOException("nothing answers at " + endpoint + "; is 'kerf faas up' running?", e);
@@ -118,7 +151,12 @@ public final class ApiClient {
     }
 
     private static String path(String action) {
-        return "/api/v1/namespaces/_/actions/" + Action.requireName(action);
+        return "/api/v1/namespaces/_/actions/"
+                + Action.requireActionName(action).replace(" ", "%20");
+    }
+
+    private static String tenantPath(String name) {
+        return "/kerf/v1/tenants/" + Action.requireName(name);
     }
 
     private static List<String> strings(JsonNode array) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.kerf.faas.Action;
 import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HexFormat;
@@ -34,9 +35,13 @@ public record Credentials(String user, String key) {
         return "Basic " + Base64.getEncoder().encodeToString(line().getBytes(UTF_8));
     }
 
-    /** Compares in constant time. */
-    boolean matches(byte[] userAndKey) {
-        return MessageDigest.isEqual(userAndKey, line().getBytes(UTF_8));
+    /** A plain hash will do, since a key that is stored this way is random and long. */
+    byte[] digest() {
+        try {
+            return MessageDigest.getInstance("SHA-256").digest(line().getBytes(UTF_8));
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     @Override

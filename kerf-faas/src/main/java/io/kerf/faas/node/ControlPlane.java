@@ -4,6 +4,7 @@ import io.kerf.faas.control.ActionStore;
 import io.kerf.faas.control.ControlSettings;
 import io.kerf.faas.control.Controller;
 import io.kerf.faas.http.ApiServer;
+import io.kerf.faas.state.ClusterState;
 import io.kerf.text.Failures;
 import java.io.IOException;
 import java.net.Inet6Address;
@@ -28,14 +29,15 @@ public final class ControlPlane implements AutoCloseable {
     public ControlPlane(
             NodeFolder folder,
             InetSocketAddress listen,
-            ActionStore actions,
+            ClusterState state,
             ControlSettings settings,
             InstantSource clock,
             Consumer<String> warnings)
             throws IOException {
         this.folder = folder;
+        var actions = new ActionStore(state.records("actions"));
         controller = new Controller(actions, settings, clock, warnings);
-        server = new ApiServer(listen, controller, folder.tenants(), warnings);
+        server = new ApiServer(listen, controller, actions, state.records("keys"), folder.tenants(), clock, warnings);
         if (!server.address().getAddress().isLoopbackAddress()) {
             warnings.accept("the API is plain HTTP; put a TLS proxy in front of it on a network that you do not trust");
         }

@@ -4,11 +4,10 @@ import io.kerf.faas.agent.Launcher;
 import io.kerf.faas.agent.LocalAgent;
 import io.kerf.faas.agent.PlainLauncher;
 import io.kerf.faas.agent.RuncLauncher;
-import io.kerf.faas.control.ActionStore;
 import io.kerf.faas.node.NodeSettings.Isolation;
+import io.kerf.faas.state.EmbeddedState;
 import io.kerf.fold.linux.Platform;
 import io.kerf.fold.store.BasePool;
-import io.kerf.fold.store.EmbeddedRegistry;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.channels.FileChannel;
@@ -45,20 +44,15 @@ public final class Node implements AutoCloseable {
         this.lock = lock;
         folder.withdraw();
         Path state = folder.state();
-        var pool = new BasePool(new EmbeddedRegistry(), settings.store());
+        var embedded = new EmbeddedState(state.resolve("records"));
+        var pool = new BasePool(embedded.registry(), settings.store());
         agent = new LocalAgent(
                 state.resolve("sandboxes"),
                 launcher(folder, settings.isolation(), settings.rootfs(), warnings),
                 pool,
                 settings.waking(),
                 warnings);
-        plane = new ControlPlane(
-                folder,
-                settings.listen(),
-                new ActionStore(state.resolve("actions")),
-                settings.control(),
-                clock,
-                warnings);
+        plane = new ControlPlane(folder, settings.listen(), embedded, settings.control(), clock, warnings);
         plane.controller().join(NAME, agent, settings.control().capMb());
     }
 

@@ -7,9 +7,37 @@ CHANNEL = 3
 END_OF_ACTIVATION = "XXX_THE_END_OF_A_WHISK_ACTIVATION_XXX"
 
 
+def unpack(code):
+    """Unpacks a zip file that the controller has checked, moves into it, and returns the path of its first module."""
+    import binascii, io, site, zipfile
+
+    folder = os.path.join(os.environ["TMPDIR"], "action")
+    with zipfile.ZipFile(io.BytesIO(binascii.a2b_base64(code + "=="))) as archive:
+        for entry in archive.infolist():
+            # Many tools write UTF-8 names without saying so, and some write backslashes.
+            name = entry.filename if entry.flag_bits & 0x800 else entry.orig_filename.encode("cp437").decode()
+            entry.filename = name.replace("\\", "/")
+            path = archive.extract(entry, folder)
+            if entry.external_attr >> 16 & 0o100:
+                os.chmod(path, 0o755)
+    os.chdir(folder)
+    sys.dont_write_bytecode = True
+    own = len(sys.path)
+    libraries = os.path.join(folder, "virtualenv", "lib")
+    for version in sorted(os.listdir(libraries)) if os.path.isdir(libraries) else []:
+        site.addsitedir(os.path.join(libraries, version, "site-packages"))
+    sys.path[:] = [folder] + sys.path[own:] + sys.path[:own]
+    return os.path.join(folder, "__main__.py")
+
+
 def load(value):
     module = sys.modules["action"] = type(sys)("action")
-    exec(compile(value["code"], value["name"] + ".py", "exec"), module.__dict__)
+    source, path = value["code"], value["name"] + ".py"
+    if value["binary"]:
+        path = module.__file__ = unpack(source)
+        with open(path, "rb") as file:
+            source = file.read()
+    exec(compile(source, path, "exec"), module.__dict__)
     function = getattr(module, value["main"], None)
     if not callable(function):
         raise NameError(f"the action defines no function {value['main']}(args)")
