@@ -102,6 +102,8 @@ public final class FoldableProcess implements AutoCloseable {
             if (!process.isAlive()) {
                 throw new IOException("the process ended while it was folded");
             }
+            // All of it, so that a node which fails later cannot harm a request that has begun.
+            stored.fetch();
             for (Survey.WriteBack range : released.writeBacks()) {
                 writeBack(range, stored);
             }
@@ -135,6 +137,12 @@ public final class FoldableProcess implements AutoCloseable {
             return room < 0;
         }
         return room < (long) stored.counts().total() * Pages.SIZE && room < pager.missingBytes();
+    }
+
+    /** Whether a wake would need a base on another node that is known to be gone. */
+    public boolean leansOnLostBase() {
+        PageSet stored = set;
+        return stored != null && stored.leansOnLostBase();
     }
 
     /** Why the process had to be killed, if it was. */
@@ -211,6 +219,7 @@ public final class FoldableProcess implements AutoCloseable {
                 }
                 released = survey.release(injector, pager, packed.worthKeeping(workingSet.addresses()));
             }
+            packed.rest();
         } catch (IOException | RuntimeException | Error e) {
             kill(e);
             throw e;

@@ -3,6 +3,7 @@ package io.kerf.delta.page;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.SortedMap;
+import java.util.TreeMap;
 
 /**
  * Translates the addresses of one process into those of a similar one.
@@ -43,6 +44,15 @@ public final class Relocation {
         }
         starts[count] = Long.MAX_VALUE;
         return new Relocation(Arrays.copyOf(starts, count + 1), Arrays.copyOf(shifts, count));
+    }
+
+    /** The entries from which {@link #of} makes the same relocation. */
+    public SortedMap<Long, Long> entries() {
+        var entries = new TreeMap<Long, Long>();
+        for (int range = 1; range < shifts.length; range++) {
+            entries.put(starts[range], shifts[range]);
+        }
+        return entries;
     }
 
     public long apply(long word) {

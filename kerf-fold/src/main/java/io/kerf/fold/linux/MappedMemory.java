@@ -16,6 +16,7 @@ public final class MappedMemory implements AutoCloseable {
 
     private final Arena arena;
     private final MemorySegment segment;
+    private volatile boolean keepAddresses;
 
     /** Reserves zeroed memory. Only the pages that get written count. */
     public MappedMemory(long bytes) throws IOException {
@@ -23,16 +24,33 @@ public final class MappedMemory implements AutoCloseable {
         long address = Syscall.MMAP.call(0, length, READ_WRITE, PRIVATE_ANONYMOUS | NORESERVE, -1, 0);
         Syscall.MADVISE.attempt(address, length, MADV_NOHUGEPAGE);
         arena = Arena.ofShared();
-        segment = MemorySegment.ofAddress(address)
-                .reinterpret(length, arena, _ -> Syscall.MUNMAP.attempt(address, length));
+        segment = MemorySegment.ofAddress(address).reinterpret(length, arena, _ -> free(address, length));
     }
 
     public MemorySegment segment() {
         return segment;
     }
 
+    /** Gives the memory back; it then reads as zeros. */
+    public void clear() {
+        Syscall.MADVISE.attempt(segment.address(), segment.byteSize(), MADV_DONTNEED);
+    }
+
+    /** Has {@link #close} give back the memory but not its addresses, which native code may still read. */
+    public void keepAddresses() {
+        keepAddresses = true;
+    }
+
     @Override
     public void close() {
         arena.close();
+    }
+
+    private void free(long address, long length) {
+        if (keepAddresses) {
+            Syscall.MADVISE.attempt(address, length, MADV_DONTNEED);
+        } else {
+            Syscall.MUNMAP.attempt(address, length);
+        }
     }
 }

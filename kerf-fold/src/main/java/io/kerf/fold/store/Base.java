@@ -7,6 +7,8 @@ import io.kerf.fold.linux.MappedMemory;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
+import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +25,8 @@ final class Base {
     private final Owner owner;
     private final Layout layout;
     private final PageSet pages;
-    private final Runnable onDamage;
+    private final @Nullable Borrowed borrowed;
+    private final Consumer<Base> onDamage;
     private final BitSet isExpanded = new BitSet();
     private @Nullable MappedMemory expanded;
     private int expandedPages;
@@ -34,7 +37,12 @@ final class Base {
 
     private int residents;
 
-    Base(long id, Owner owner, Layout layout, PageSet pages, Runnable onDamage) {
+    /** The sandboxes of its own function that use it from other nodes. */
+    private int borrowers;
+
+    /** Takes over {@code borrowed}, which is null unless this stands for a base on another node. */
+    Base(long id, Owner owner, Layout layout, PageSet pages, @Nullable Borrowed borrowed, Consumer<Base> onDamage) {
+        this.borrowed = borrowed;
         this.id = id;
         this.owner = owner;
         this.layout = layout;
@@ -62,6 +70,40 @@ final class Base {
         return pages.addresses();
     }
 
+    boolean isRemote() {
+        return pages.isMirror();
+    }
+
+    Optional<Borrowed> borrowed() {
+        return Optional.ofNullable(borrowed);
+    }
+
+    Loan.Standing standing() {
+        return borrowed == null ? Loan.Standing.OFFERED : borrowed.loan().standing();
+    }
+
+    /** The sandboxes of its own function that use it, on all nodes. */
+    synchronized int users() {
+        return residents + (borrowed == null ? borrowers : borrowed.loan().usersElsewhere());
+    }
+
+    synchronized void countBorrowers(int change) {
+        borrowers += change;
+    }
+
+    /** Has the next fetch of a borrowed base bring the page's worth at a position. */
+    void want(long position) {
+        if (isRemote() && holds(position)) {
+            pages.want((int) (position / Pages.SIZE));
+            pages.want((int) Math.ceilDiv(position, Pages.SIZE));
+        }
+    }
+
+    void close() {
+        pages.close();
+        borrowed().ifPresent(Borrowed::close);
+    }
+
     /** The addresses that a request last needed, for sandboxes that have recorded none of their own. */
     long[] workingSet() {
         return workingSet;
@@ -82,6 +124,9 @@ final class Base {
     synchronized void count(int change, boolean resident) {
         references += change;
         residents += resident ? change : 0;
+        if (borrowed != null) {
+            borrowed.loan().setUsers(residents);
+        }
         if (expanded != null && (residents < EXPAND_FROM_RESIDENTS || expandedPages > allowance())) {
             expanded.close();
             expanded = null;
@@ -132,7 +177,7 @@ final class Base {
         try {
             pages.decode(page, into, scratch, false);
         } catch (CorruptPageException e) {
-            onDamage.run();
+            onDamage.accept(this);
             throw e;
         }
         if (waking) {

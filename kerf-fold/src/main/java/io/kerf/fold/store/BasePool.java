@@ -1,40 +1,106 @@
 package io.kerf.fold.store;
 
-import java.util.HashMap;
+import io.kerf.delta.page.PageFingerprints;
+import io.kerf.delta.page.Relocation;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bases of one node. A base is offered to new folds while a sandbox of its own function uses it, and is freed when
- * nothing refers to it.
+ * The bases of one node, and those that it has borrowed from others. A base is offered to new folds while a sandbox of
+ * its own function uses it on the node that holds it, and is freed when nothing refers to it.
  */
 public final class BasePool {
+    /** In a cluster, numbering starts at random below this, where JavaScript's numbers are still exact. */
+    private static final long FIRST_IDS = 1L << 52;
+
     private final PageRegistry registry;
     private final StoreSettings settings;
-    private final Map<Long, Base> held = new LinkedHashMap<>();
-    private final Map<Owner, Base> offered = new HashMap<>();
+    private final Peers peers;
+    private final Set<Base> held = new LinkedHashSet<>();
+    private final Map<Long, Base> offered = new LinkedHashMap<>();
     private long lastId;
 
-    /** What one base holds, and how many page sets refer to it. */
+    /** What one base holds, and how many page sets and other nodes refer to it. */
     public record BaseReport(long id, Owner owner, PageCounts pages, long bytes, int references) {}
 
     public BasePool(PageRegistry registry, StoreSettings settings) {
         this.registry = registry;
         this.settings = settings;
+        this.peers = Peers.NONE;
     }
 
+    /** A pool in a cluster. {@code registry} is for this node's own bases. */
+    public BasePool(PageRegistry registry, StoreSettings settings, Peers peers) {
+        this.registry = registry;
+        this.settings = settings;
+        this.peers = peers;
+        lastId = new SecureRandom().nextLong(FIRST_IDS);
+    }
+
+    /** The bases that this node holds itself. */
     public synchronized List<BaseReport> report() {
-        return held.values().stream()
+        return held.stream()
+                .filter(base -> !base.isRemote())
                 .map(base ->
                         new BaseReport(base.id(), base.owner(), base.pages().counts(), base.bytes(), base.references()))
                 .toList();
     }
 
-    /** The memory of all bases and of the registry. */
+    /** The memory of all bases, borrowed ones included, and of the registry. */
     public synchronized long bytes() {
-        return registry.bytes() + held.values().stream().mapToLong(Base::bytes).sum();
+        return registry.bytes() + held.stream().mapToLong(Base::bytes).sum();
+    }
+
+    /** The bases that other nodes may borrow. */
+    public synchronized Map<Long, Owner> offers() {
+        return offered.values().stream()
+                .filter(base -> !base.isRemote())
+                .collect(Collectors.toMap(Base::id, Base::owner));
+    }
+
+    /** Empty if the base is not on offer, is another tenant's, or is the borrower's function's and has no room. */
+    public synchronized Optional<LentBase> lend(Owner borrower, long id) {
+        Base base = offered.get(id);
+        if (base == null || base.isRemote() || !mayUse(borrower, base)) {
+            return Optional.empty();
+        }
+        boolean own = base.owner().equals(borrower);
+        if (own && !hasRoom(base)) {
+            return Optional.empty();
+        }
+        base.count(1, false);
+        return Optional.of(new LentBase(this, base, own));
+    }
+
+    /** The fingerprints of each page of a base, worked out anew; empty if it is no longer on offer. */
+    public Optional<long[][]> fingerprints(Owner owner, long id) throws IOException {
+        Base base = acquire(owner, id, false);
+        if (base == null) {
+            return Optional.empty();
+        }
+        try {
+            var fingerprints = new long[base.addresses().count()][];
+            // On one core, since no request waits for it.
+            try (Scratch scratch = Scratch.borrow()) {
+                for (int page = 0; page < fingerprints.length; page++) {
+                    base.pages().decode(page, scratch.page, scratch, false);
+                    fingerprints[page] = PageFingerprints.sample(scratch.page, settings.chunksPerPage());
+                }
+            }
+            return Optional.of(fingerprints);
+        } finally {
+            release(base, false);
+        }
     }
 
     PageRegistry registry() {
@@ -45,42 +111,68 @@ public final class BasePool {
         return settings;
     }
 
-    /** Makes the pages their function's base, with one reference that the caller owns. */
+    Peers peers() {
+        return peers;
+    }
+
+    /** Makes the pages a base of their function, with one reference that the caller owns. */
     synchronized Base publish(Owner owner, Layout layout, PageSet pages, long[][] fingerprints) {
-        long id = ++lastId;
-        var base = new Base(id, owner, layout, pages, () -> withdraw(id));
+        var base = new Base(++lastId, owner, layout, pages, null, this::withdraw);
         base.count(1, true);
-        held.put(id, base);
-        Base replaced = offered.get(owner);
-        if (replaced != null) {
-            withdraw(replaced.id());
-        }
-        offered.put(owner, base);
-        registry.add(owner.tenant(), id, fingerprints);
+        held.add(base);
+        offered.put(base.id(), base);
+        registry.add(owner.tenant(), base.id(), fingerprints);
+        peers.offersChanged();
         return base;
     }
 
-    /** A reference to the function's base, or null if it has none. */
+    /** A reference to a base of the function that has room, by preference one that this node holds. */
     synchronized @Nullable Base acquireOwn(Owner owner) {
-        Base base = offered.get(owner);
-        if (base != null) {
-            base.count(1, true);
-        }
-        return base;
+        return offered.values().stream()
+                .filter(base -> base.owner().equals(owner) && isOffered(base) && hasRoom(base))
+                .min(Comparator.comparing(Base::isRemote))
+                .map(base -> acquire(owner, base.id(), true))
+                .orElse(null);
     }
 
-    /** A reference to a base that the registry named. The tenant is checked here, whatever the registry says. */
-    synchronized @Nullable Base acquireForeign(Owner owner, long id) {
-        Base base = held.get(id);
-        if (base == null || !isOffered(base) || !base.owner().tenant().equals(owner.tenant())) {
+    /** A reference to a base that is on offer. The tenant is checked here, whatever a registry says. */
+    synchronized @Nullable Base acquire(Owner owner, long id, boolean own) {
+        Base base = offered.get(id);
+        if (base == null || !isOffered(base) || !mayUse(owner, base)) {
             return null;
         }
-        base.count(1, false);
+        base.count(1, own);
         return base;
+    }
+
+    /** A reference to a base that another node agrees to lend. The tenant is checked here too. */
+    @Nullable
+    Base borrow(Owner owner, long id, boolean own) throws IOException {
+        synchronized (this) {
+            if (offered.containsKey(id)) {
+                return null;
+            }
+        }
+        Loan loan = peers.borrow(owner, id).orElse(null);
+        if (loan == null) {
+            return null;
+        }
+        BaseImage image = loan.takeImage();
+        if (!(own ? image.owner().equals(owner) : image.owner().tenant().equals(owner.tenant()))) {
+            loan.close();
+            return null;
+        }
+        var borrowed = new Borrowed(loan);
+        try {
+            return mirror(id, image, borrowed, own);
+        } catch (IOException | RuntimeException e) {
+            borrowed.close();
+            throw e;
+        }
     }
 
     synchronized boolean isOffered(Base base) {
-        return base.equals(offered.get(base.owner()));
+        return base.equals(offered.get(base.id())) && base.standing() == Loan.Standing.OFFERED;
     }
 
     synchronized void retain(Link link) {
@@ -89,20 +181,55 @@ public final class BasePool {
 
     synchronized void release(Base base, boolean own) {
         base.count(-1, own);
-        if (base.residents() == 0) {
-            withdraw(base.id());
+        if (base.references() == 0 || (base.residents() == 0 && !base.isRemote())) {
+            withdraw(base);
         }
         if (base.references() == 0) {
-            held.remove(base.id());
-            base.pages().close();
+            held.remove(base);
+            base.close();
         }
     }
 
     /** Stops offering a base. Those who refer to it keep it. */
-    synchronized void withdraw(long id) {
-        Base base = held.get(id);
-        if (base != null && offered.remove(base.owner(), base)) {
-            registry.remove(base.owner().tenant(), id);
+    synchronized void withdraw(Base base) {
+        if (offered.remove(base.id(), base) && !base.isRemote()) {
+            registry.remove(base.owner().tenant(), base.id());
+            peers.offersChanged();
         }
+    }
+
+    private synchronized Base mirror(long id, BaseImage image, Borrowed borrowed, boolean own) throws IOException {
+        BaseImage.Part first = image.parts().getFirst();
+        Borrowed.Part firstBytes = borrowed.addPart(first.storedBytes());
+        @Nullable Link[] links = new Link[PageSet.MAX_LINKS];
+        var parents = new ArrayList<Base>();
+        try {
+            for (BaseImage.Part part : image.parts().subList(1, image.parts().size())) {
+                var pages =
+                        PageSet.mirror(this, part, new Link[PageSet.MAX_LINKS], borrowed.addPart(part.storedBytes()));
+                var parent = new Base(-1, image.owner(), image.layout(), pages, null, _ -> {});
+                parent.count(1, false);
+                parents.add(parent);
+                held.add(parent);
+                links[part.slot()] = new Link(parent, false, Relocation.of(part.shifts()), Relocation.NONE);
+            }
+            PageSet pages = PageSet.mirror(this, first, links, firstBytes);
+            var base = new Base(id, image.owner(), image.layout(), pages, borrowed, this::withdraw);
+            base.setWorkingSet(image.workingSet());
+            base.count(1, own);
+            held.add(base);
+            offered.put(id, base);
+            return base;
+        } finally {
+            parents.forEach(parent -> release(parent, false));
+        }
+    }
+
+    private boolean hasRoom(Base base) {
+        return base.users() <= settings.dedupPerBase();
+    }
+
+    private static boolean mayUse(Owner user, Base base) {
+        return base.owner().tenant().equals(user.tenant());
     }
 }

@@ -3,6 +3,7 @@ package io.kerf.fold.store;
 import io.kerf.delta.page.PageFingerprints;
 import io.kerf.delta.page.Pages;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
@@ -30,7 +31,7 @@ public final class EmbeddedRegistry implements PageRegistry {
     public synchronized void add(String tenant, long base, long[][] fingerprints) {
         Index old = tenants.getOrDefault(tenant, EMPTY);
         int rank = old.bases.length;
-        if (rank == 1 << BASE_BITS) {
+        if (rank == 1 << BASE_BITS || Arrays.stream(old.bases).anyMatch(each -> each == base)) {
             return;
         }
         int count = old.entries.length;
@@ -87,6 +88,13 @@ public final class EmbeddedRegistry implements PageRegistry {
             matches[page] = elect(index, locations(index.entries, fingerprints[page]), preferredBase);
         }
         return matches;
+    }
+
+    @Override
+    public Map<Long, String> bases() {
+        var bases = new HashMap<Long, String>();
+        tenants.forEach((tenant, index) -> Arrays.stream(index.bases).forEach(base -> bases.put(base, tenant)));
+        return bases;
     }
 
     @Override

@@ -51,44 +51,84 @@ public final class Packer {
         this.cancelled = cancelled;
     }
 
-    /** Packs all of a process. If its function has no base, these pages become it. */
+    /** Packs all of a process. If its function has no base with room on any node, these pages become one. */
     public PageSet pack(long[] addresses, PageSource source) throws IOException {
-        var fresh = new Fresh(new Addresses(addresses), source);
-        Base own = pool.acquireOwn(owner);
-        if (own == null) {
-            return packAsBase(fresh);
-        }
-        try {
-            return encode(fresh, fingerprints(fresh), own, null, Purpose.FIRST_FOLD);
-        } finally {
-            pool.release(own, true);
-        }
+        return pack(new Fresh(new Addresses(addresses), source));
     }
 
     /** Packs the pages at {@code addresses} and carries the untouched ones over as they are. None is in both. */
     public PageSet repack(long[] addresses, PageSource source, Untouched untouched) throws IOException {
         var fresh = new Fresh(new Addresses(addresses), source);
+        long[][] fingerprints = fingerprints(fresh);
         Link before = untouched.set.ownLink();
-        boolean alone = before != null && before.base().residents() == 1;
-        Base own = pool.acquireOwn(owner);
+        boolean alone =
+                before != null && !before.base().isRemote() && before.base().users() == 1;
+        Base own = before == null
+                ? pool.acquireOwn(owner)
+                : pool.acquire(owner, before.base().id(), true);
         PageSet set;
         try {
-            set = encode(fresh, fingerprints(fresh), own, untouched, Purpose.REFOLD);
+            set = encode(fresh, matches(fingerprints, own), own, untouched, Purpose.REFOLD);
         } finally {
             if (own != null) {
                 pool.release(own, true);
             }
         }
-        if (own != null && !(alone && own.equals(Objects.requireNonNull(before).base()) && isStale(own, set))) {
+        boolean stale = own != null && alone && isStale(own, set);
+        if (own != null && !stale && set.links().stream().allMatch(Packer::isWelcome)) {
             return set;
         }
         try (set) {
-            if (own != null) {
-                pool.withdraw(own.id());
+            if (own != null && stale) {
+                pool.withdraw(own);
             }
             Addresses all = set.addresses();
-            return packAsBase(new Fresh(all, (at, pages, scratch) -> set.read(all.indexOf(at), pages, scratch, false)));
+            return pack(new Fresh(all, (at, pages, scratch) -> set.read(all.indexOf(at), pages, scratch, false)));
         }
+    }
+
+    private PageSet pack(Fresh fresh) throws IOException {
+        long[][] fingerprints = fingerprints(fresh);
+        Base own = pool.acquireOwn(owner);
+        own = own == null ? borrowOwn() : own;
+        if (own != null) {
+            try {
+                PageRegistry.@Nullable Match[] matches = matches(fingerprints, own);
+                // Without the cluster's registry the address maps cannot be lined up, and a new base is smaller.
+                if (!own.isRemote() || Arrays.stream(matches).anyMatch(Objects::nonNull)) {
+                    PageSet set = encode(fresh, matches, own, null, Purpose.FIRST_FOLD);
+                    if (own.standing() != Loan.Standing.LOST && !set.leansOnLostBase()) {
+                        return set;
+                    }
+                    set.close();
+                }
+            } finally {
+                pool.release(own, true);
+            }
+        }
+        return packAsBase(fresh, fingerprints);
+    }
+
+    private @Nullable Base borrowOwn() throws IOException {
+        for (long id : pool.peers().basesOf(owner)) {
+            Base base = cancelled.getAsBoolean() ? null : pool.borrow(owner, id, true);
+            if (base != null) {
+                return base;
+            }
+        }
+        return null;
+    }
+
+    /** Only a sandbox whose own base is on another node looks there for more, so a base never depends on another node. */
+    private PageRegistry.@Nullable Match[] matches(long[][] fingerprints, @Nullable Base own) {
+        return own != null && own.isRemote()
+                ? pool.peers().find(owner.tenant(), fingerprints, own.id())
+                : pool.registry().find(owner.tenant(), fingerprints, own == null ? -1 : own.id());
+    }
+
+    /** A base that its holder has retired or lost is left at the first chance. */
+    private static boolean isWelcome(Link link) {
+        return link.base().standing() == Loan.Standing.OFFERED;
     }
 
     /** Whether its only sandbox would take less as a base of its own. */
@@ -100,12 +140,11 @@ public final class Packer {
         return waste > STALE_SHARE || base.pages().links().stream().anyMatch(link -> !pool.isOffered(link.base()));
     }
 
-    private PageSet packAsBase(Fresh fresh) throws IOException {
+    private PageSet packAsBase(Fresh fresh, long[][] fingerprints) throws IOException {
         if ((long) fresh.addresses.count() * Pages.SIZE > PageSet.MAX_POSITION) {
             throw new IOException("it has more than 32 GiB of private memory");
         }
-        long[][] fingerprints = fingerprints(fresh);
-        PageSet pages = encode(fresh, fingerprints, null, null, Purpose.BASE);
+        PageSet pages = encode(fresh, matches(fingerprints, null), null, null, Purpose.BASE);
         Base base = pool.publish(owner, layout, pages, fingerprints);
         try {
             @Nullable Link[] links = new Link[PageSet.MAX_LINKS];
@@ -138,18 +177,28 @@ public final class Packer {
     }
 
     private PageSet encode(
-            Fresh fresh, long[][] fingerprints, @Nullable Base own, @Nullable Untouched untouched, Purpose purpose)
+            Fresh fresh,
+            PageRegistry.@Nullable Match[] matches,
+            @Nullable Base own,
+            @Nullable Untouched untouched,
+            Purpose purpose)
             throws IOException {
         long ownId = own == null ? -1 : own.id();
-        PageRegistry.@Nullable Match[] matches = pool.registry().find(owner.tenant(), fingerprints, ownId);
         @Nullable Link[] links = untouched == null ? new Link[PageSet.MAX_LINKS] : untouched.set.slots();
         Addresses all = untouched == null ? fresh.addresses : union(fresh.addresses, untouched.addresses);
         if (own != null) {
             addLink(links, own, true, fresh, matches);
         }
-        List<Base> foreign = acquireMatched(matches, ownId);
+        var foreign = new ArrayList<Base>();
         PageSet set;
         try {
+            for (long id : mostMatched(matches, ownId)) {
+                Base base = pool.acquire(owner, id, false);
+                base = base == null && own != null && own.isRemote() ? pool.borrow(owner, id, false) : base;
+                if (base != null) {
+                    foreign.add(base);
+                }
+            }
             foreign.forEach(base -> addLink(links, base, false, fresh, matches));
             set = new PageSet(pool, all, links);
         } finally {
@@ -160,6 +209,7 @@ public final class Packer {
                     ? ownId
                     : foreign.getFirst().id();
             int addressSlot = PageEncoder.slotOf(links, byAddress);
+            fetchCandidates(links, addressSlot, fresh, matches);
             Scratch.inParallel(matches.length, (from, to, scratch) -> {
                 var encoder = new PageEncoder(set, addressSlot, pool.settings().patchThreshold(), purpose, scratch);
                 forEachPage(
@@ -181,22 +231,44 @@ public final class Packer {
         }
     }
 
-    /** Other functions' bases that enough pages matched, the most useful first. */
-    private List<Base> acquireMatched(PageRegistry.@Nullable Match[] matches, long ownId) {
+    /** Brings from other nodes, in a few batches, the base pages that the encoder may try. */
+    private static void fetchCandidates(
+            @Nullable Link[] links, int addressSlot, Fresh fresh, PageRegistry.@Nullable Match[] matches) {
+        for (int slot = 0; slot < links.length; slot++) {
+            Link link = links[slot];
+            if (link == null || !link.base().isRemote() || link.base().standing() == Loan.Standing.LOST) {
+                continue;
+            }
+            for (int page = 0; page < matches.length; page++) {
+                PageRegistry.Match match = matches[page];
+                if (match != null && match.base() == link.base().id()) {
+                    link.base().want(match.position());
+                }
+                if (slot == addressSlot) {
+                    link.base().want(link.positionOf(fresh.addresses.get(page)));
+                }
+            }
+            try {
+                link.base().borrowed().orElseThrow().fetch();
+            } catch (IOException _) {
+                // The loan is lost now. The encoder does without, and the caller sees it in the links.
+            }
+        }
+    }
+
+    /** Other bases that enough pages matched, the most useful first. */
+    private List<Long> mostMatched(PageRegistry.@Nullable Match[] matches, long ownId) {
         Map<Long, Long> matchesByBase = Arrays.stream(matches)
                 .filter(Objects::nonNull)
                 .filter(match -> match.base() != ownId
                         && match.votes() >= Math.min(2, pool.settings().chunksPerPage()))
                 .collect(Collectors.groupingBy(PageRegistry.Match::base, Collectors.counting()));
-        var bases = new ArrayList<Base>();
-        matchesByBase.entrySet().stream()
+        return matchesByBase.entrySet().stream()
                 .filter(entry -> entry.getValue() >= MATCHES_FOR_LINK)
                 .sorted(Map.Entry.<Long, Long>comparingByValue().reversed())
                 .limit(PageSet.MAX_LINKS / 4)
-                .map(entry -> pool.acquireForeign(owner, entry.getKey()))
-                .filter(Objects::nonNull)
-                .forEach(bases::add);
-        return bases;
+                .map(Map.Entry::getKey)
+                .toList();
     }
 
     private void addLink(

@@ -1,5 +1,6 @@
 package io.kerf.fold.store;
 
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,9 +21,12 @@ public interface PageRegistry {
 
     void remove(String tenant, long base);
 
-    /** The best match for each page. Among equals {@code preferredBase} wins, and then the oldest base. */
+    /** The best match for each page. Among equals {@code preferredBase} wins. */
     @Nullable
     Match[] find(String tenant, long[][] fingerprints, long preferredBase);
+
+    /** The tenant of each base that it holds. It answers from memory. */
+    Map<Long, String> bases();
 
     /** The memory that the registry takes on this node. */
     long bytes();

@@ -17,7 +17,9 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.LongStream;
 import java.util.zip.DataFormatException;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * base (5), the encoding (4), the checksum of the decoded page, and the position in the base or block. The checksum thus
  * covers the table, the patch, the base page and the codec at once.
  */
-@SuppressWarnings("EnumOrdinal") // The table never leaves this process.
+@SuppressWarnings("EnumOrdinal") // The table goes only to nodes that speak the same version of the protocol.
 public final class PageSet implements AutoCloseable {
     static final int MAX_LINKS = 16;
     static final long MAX_POSITION = (long) Integer.MAX_VALUE * PageFingerprints.STEP;
@@ -44,6 +46,11 @@ public final class PageSet implements AutoCloseable {
     private final MappedMemory memory;
     private final MemorySegment data;
     private final AtomicLong used;
+    private final AtomicBoolean pinned = new AtomicBoolean(true);
+
+    /** Where the encoded pages are, if this stands for a set on another node. */
+    private Borrowed.@Nullable Part remote;
+
     private PageCounts counts = PageCounts.NONE;
 
     /** Takes its own reference to each linked base. */
@@ -55,6 +62,45 @@ public final class PageSet implements AutoCloseable {
         data = memory.segment();
         used = new AtomicLong((long) addresses.count() * ENTRY_BYTES);
         links().forEach(pool::retain);
+        borrowed().forEach(Borrowed::pin);
+    }
+
+    /** A set that has only the table of one on another node. */
+    static PageSet mirror(BasePool pool, BaseImage.Part part, @Nullable Link[] links, Borrowed.Part bytes)
+            throws IOException {
+        if (part.table().length != (long) part.addresses().length * ENTRY_BYTES) {
+            throw new IOException("the table of a borrowed base does not fit its pages");
+        }
+        var set = new PageSet(pool, new Addresses(part.addresses()), links);
+        MemorySegment.copy(part.table(), 0, set.data, JAVA_BYTE, 0, part.table().length);
+        set.remote = bytes;
+        return set;
+    }
+
+    /** Brings all that the set needs of bases on other nodes, and keeps it here until {@link #rest}. */
+    public void fetch() throws IOException {
+        List<Borrowed> borrowed = borrowed();
+        if (!pinned.getAndSet(true)) {
+            borrowed.forEach(Borrowed::pin);
+        }
+        for (int page = 0; !borrowed.isEmpty() && page < addresses.count(); page++) {
+            want(page);
+        }
+        for (Borrowed each : borrowed) {
+            each.fetch();
+        }
+    }
+
+    /** Lets this node drop its copies of bases on other nodes. A new set keeps them. */
+    public void rest() {
+        if (pinned.getAndSet(false)) {
+            borrowed().forEach(Borrowed::unpin);
+        }
+    }
+
+    /** Whether it is patched against a base on another node that is known to be gone. */
+    public boolean leansOnLostBase() {
+        return links().stream().anyMatch(link -> link.base().standing() == Loan.Standing.LOST);
     }
 
     public Addresses addresses() {
@@ -70,7 +116,10 @@ public final class PageSet implements AutoCloseable {
         long relocations = links().stream()
                 .mapToLong(link -> link.fromBase().bytes() + link.toBase().bytes())
                 .sum();
-        return Math.ceilDiv(used.get(), Pages.SIZE) * Pages.SIZE + addresses.bytes() + relocations;
+        return Math.ceilDiv(used.get(), Pages.SIZE) * Pages.SIZE
+                + addresses.bytes()
+                + relocations
+                + (remote == null ? 0 : remote.bytes());
     }
 
     /** Whether the base of its function was made from this process. */
@@ -141,6 +190,7 @@ public final class PageSet implements AutoCloseable {
 
     @Override
     public void close() {
+        rest();
         memory.close();
         links().forEach(link -> pool.release(link.base(), link.own()));
     }
@@ -209,9 +259,38 @@ public final class PageSet implements AutoCloseable {
             Link link = links[slot];
             if (link != null && !needed[slot]) {
                 links[slot] = null;
+                link.base().borrowed().ifPresent(Borrowed::unpin);
                 pool.release(link.base(), link.own());
             }
         }
+    }
+
+    /** Has the next fetch bring all that it takes to decode a page. */
+    void want(int page) {
+        long entry = entry(page);
+        if (remote != null) {
+            remote.want(offset(entry), length(entry));
+        }
+        Link link = standsAlone(page) || slot(entry) >= links.length ? null : links[slot(entry)];
+        if (link != null) {
+            link.base().want(position(page));
+        }
+    }
+
+    boolean isMirror() {
+        return remote != null;
+    }
+
+    BaseImage.Part describe(int slot, Relocation relocation) {
+        long[] all = LongStream.range(0, addresses.count())
+                .map(page -> addresses.get((int) page))
+                .toArray();
+        byte[] table = data.asSlice(0, (long) all.length * ENTRY_BYTES).toArray(JAVA_BYTE);
+        return new BaseImage.Part(slot, relocation.entries(), all, table, used.get());
+    }
+
+    void keepAddresses() {
+        memory.keepAddresses();
     }
 
     boolean standsAlone(int page) {
@@ -248,12 +327,24 @@ public final class PageSet implements AutoCloseable {
         return offset << 24 | (long) encoded.size() << 9 | encoded.encoding().ordinal();
     }
 
-    private byte[] encoded(long entry, Scratch scratch) {
-        MemorySegment.copy(data, JAVA_BYTE, offset(entry), scratch.encoded, 0, length(entry));
-        return scratch.encoded;
+    private List<Borrowed> borrowed() {
+        return links().stream().flatMap(link -> link.base().borrowed().stream()).toList();
     }
 
-    private byte[] block(long entry, Scratch scratch) throws DataFormatException {
+    private byte[] encoded(long entry, Scratch scratch) throws CorruptPageException {
+        if (remote == null) {
+            MemorySegment.copy(data, JAVA_BYTE, offset(entry), scratch.encoded, 0, length(entry));
+            return scratch.encoded;
+        }
+        try {
+            remote.copy(offset(entry), length(entry), scratch.encoded);
+            return scratch.encoded;
+        } catch (IOException e) {
+            throw new CorruptPageException(e);
+        }
+    }
+
+    private byte[] block(long entry, Scratch scratch) throws DataFormatException, CorruptPageException {
         Scratch.Recent block = scratch.block(this, entry);
         if (!block.holds(this, entry)) {
             block.clear();

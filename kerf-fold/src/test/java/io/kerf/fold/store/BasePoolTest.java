@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.kerf.delta.page.Pages;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -14,9 +15,9 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class BasePoolTest {
-    private static final int PAGES = 200;
-    private static final long START = 0x7f00_0000_0000L;
-    private static final Owner OWNER = new Owner("alice", "f", 1);
+    static final int PAGES = 200;
+    static final long START = 0x7f00_0000_0000L;
+    static final Owner OWNER = new Owner("alice", "f", 1);
 
     private final BasePool pool = new BasePool(new EmbeddedRegistry(), StoreSettings.DEFAULT);
     private final byte[] content = noise(1);
@@ -77,6 +78,25 @@ class BasePoolTest {
         sibling.close();
         assertThat(pool.report()).isEmpty();
         assertThat(pool.bytes()).isZero();
+    }
+
+    @Test
+    void aFullBaseGetsASecondBesideIt() throws IOException {
+        var small = new BasePool(new EmbeddedRegistry(), new StoreSettings(5, Pages.SIZE, 0, true, 2));
+        var packer = new Packer(small, OWNER, Layout.of(List.of()), () -> false);
+        var sets = new ArrayList<PageSet>();
+        for (int i = 0; i < 7; i++) {
+            sets.add(packer.pack(addresses(START), source(START, content)));
+        }
+        assertThat(sets).extracting(PageSet::madeBase).containsExactly(true, false, false, true, false, false, true);
+
+        sets.removeLast().close();
+        assertThat(small.report()).hasSize(2);
+        for (PageSet set : sets) {
+            assertThat(unpack(set)).isEqualTo(content);
+            set.close();
+        }
+        assertThat(small.bytes()).isZero();
     }
 
     @Test
@@ -144,16 +164,16 @@ class BasePoolTest {
         return new Packer(pool, owner, Layout.of(List.of()), () -> false);
     }
 
-    private static long[] addresses(long start) {
+    static long[] addresses(long start) {
         return LongStream.range(0, PAGES).map(page -> start + page * Pages.SIZE).toArray();
     }
 
-    private static PageSource source(long start, byte[] bytes) {
+    static PageSource source(long start, byte[] bytes) {
         return (address, pages, scratch) -> scratch.batch(pages)
                 .copyFrom(MemorySegment.ofArray(bytes).asSlice(address - start, pages * Pages.SIZE));
     }
 
-    private static byte[] unpack(PageSet set) throws IOException {
+    static byte[] unpack(PageSet set) throws IOException {
         var bytes = new byte[PAGES * Pages.SIZE];
         try (Scratch scratch = Scratch.borrow()) {
             for (int page = 0; page < PAGES; page++) {
@@ -164,7 +184,7 @@ class BasePoolTest {
         return bytes;
     }
 
-    private static byte[] noise(int seed) {
+    static byte[] noise(int seed) {
         var bytes = new byte[PAGES * Pages.SIZE];
         new Random(seed).nextBytes(bytes);
         return bytes;
