@@ -105,7 +105,12 @@ final class Sandbox implements AutoCloseable {
 
     Agent.SandboxReport report() {
         return new Agent.SandboxReport(
-                launched.process().pid(), launched.process().isAlive() && !(folded && memory.leansOnLostBase()), folded, memory.report(), owner, busy);
+                launched.process().pid(),
+                launched.process().isAlive() && !(folded && memory.leansOnLostBase()),
+                folded,
+                memory.report(),
+                owner,
+                busy);
     }
 
     void kill() {

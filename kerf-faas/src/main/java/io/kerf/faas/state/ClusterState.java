@@ -10,12 +10,8 @@ public interface ClusterState extends Closeable {
 
     PageRegistry registry();
 
-    /**
-     * Looks after the store; to be called every second or so.
-     *
-     * @return true if the registry may have lost bases since the last call, so that their holders should add them again
-     */
+    /** Mends what the store has lost, and returns whether it answers. To be called every second or so. */
     default boolean maintain() {
-        return false;
+        return true;
     }
 }

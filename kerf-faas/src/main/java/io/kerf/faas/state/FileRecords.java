@@ -35,9 +35,13 @@ final class FileRecords implements Records {
                 .bytes(value)
                 .id(ObjectId.ofContent(value))
                 .toBytes();
-        Path aside = Files.write(folder.resolve("new"), content);
-        sync(aside);
-        Files.move(aside, fileOf(key), StandardCopyOption.ATOMIC_MOVE);
+        Path aside = Files.createTempFile(folder, "", ".part");
+        try {
+            sync(Files.write(aside, content));
+            Files.move(aside, fileOf(key), StandardCopyOption.ATOMIC_MOVE);
+        } finally {
+            Files.deleteIfExists(aside);
+        }
         sync(folder);
     }
 

@@ -50,12 +50,15 @@ public final class LentBase implements AutoCloseable {
         return pool.isOffered(base);
     }
 
-    /** Notes how many sandboxes use it on the borrowing node, and returns how many do on all others. */
-    public synchronized int setUsers(int count) {
+    /** Notes how many sandboxes use it on the borrowing node. */
+    public synchronized void setUsers(int count) {
         if (!closed) {
             base.countBorrowers(count - users);
             users = count;
         }
+    }
+
+    public synchronized int usersElsewhere() {
         return base.users() - users;
     }
 

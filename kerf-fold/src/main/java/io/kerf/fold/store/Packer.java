@@ -110,7 +110,7 @@ public final class Packer {
     }
 
     private @Nullable Base borrowOwn() throws IOException {
-        for (long id : pool.peers().basesOf(owner)) {
+        for (long id : pool.peers().basesOf(owner, cancelled)) {
             Base base = cancelled.getAsBoolean() ? null : pool.borrow(owner, id, true);
             if (base != null) {
                 return base;

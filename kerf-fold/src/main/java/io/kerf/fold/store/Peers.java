@@ -2,6 +2,7 @@ package io.kerf.fold.store;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The other nodes of a cluster, as a pool sees them. Every call has a time limit, and a failure is an empty answer. */
@@ -9,7 +10,7 @@ public interface Peers {
     /** A node that is alone. */
     Peers NONE = new Peers() {
         @Override
-        public List<Long> basesOf(Owner owner) {
+        public List<Long> basesOf(Owner owner, BooleanSupplier cancelled) {
             return List.of();
         }
 
@@ -27,8 +28,8 @@ public interface Peers {
         public void offersChanged() {}
     };
 
-    /** The function's bases on other nodes, the most promising first. */
-    List<Long> basesOf(Owner owner);
+    /** The function's bases on other nodes, the most promising first. It may wait for one that is being made. */
+    List<Long> basesOf(Owner owner, BooleanSupplier cancelled);
 
     /** Asks the cluster's {@link PageRegistry}. */
     PageRegistry.@Nullable Match[] find(String tenant, long[][] fingerprints, long preferredBase);

@@ -16,6 +16,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -166,7 +167,7 @@ class BorrowingTest {
         int reads;
 
         @Override
-        public List<Long> basesOf(Owner owner) {
+        public List<Long> basesOf(Owner owner, BooleanSupplier cancelled) {
             return holder.offers().entrySet().stream()
                     .filter(offer -> offer.getValue().equals(takesAllFor == null ? owner : takesAllFor))
                     .map(offer -> offer.getKey())
@@ -189,7 +190,6 @@ class BorrowingTest {
 
     private final class DirectLoan implements Loan {
         private final LentBase lent;
-        private int elsewhere;
 
         DirectLoan(LentBase lent) {
             this.lent = lent;
@@ -203,12 +203,12 @@ class BorrowingTest {
 
         @Override
         public int usersElsewhere() {
-            return elsewhere;
+            return lent.usersElsewhere();
         }
 
         @Override
         public void setUsers(int users) {
-            elsewhere = lent.setUsers(users);
+            lent.setUsers(users);
         }
 
         @Override

@@ -12,6 +12,7 @@ import io.kerf.remote.trust.PinnedTrust;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.net.ConnectException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -156,7 +157,8 @@ public final class RpcClient implements Closeable {
                 .findFirst()
                 .orElseGet(() -> new UnreachableException(
                         failures.stream().map(IOException::getMessage).collect(Collectors.joining("; "))
-                                + "; check that it is running"));
+                                + "; check that it is running",
+                        failures.stream().allMatch(each -> ((UnreachableException) each).neverSent())));
     }
 
     private <R> R attempt(Line line, Method<?, R> method, byte[] request, CallOptions options) throws IOException {
@@ -204,7 +206,8 @@ public final class RpcClient implements Closeable {
         }
         // This client keeps its own time between attempts.
         line.channel.resetConnectBackoff();
-        return new UnreachableException("cannot reach " + line.target + " (" + reason + ")");
+        return new UnreachableException(
+                "cannot reach " + line.target + " (" + reason + ")", status.getCause() instanceof ConnectException);
     }
 
     private Duration patienceWith(IOException failure) {

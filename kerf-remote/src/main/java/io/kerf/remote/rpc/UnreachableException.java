@@ -6,7 +6,15 @@ import java.io.IOException;
 public final class UnreachableException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    UnreachableException(String message) {
+    private final boolean neverSent;
+
+    UnreachableException(String message, boolean neverSent) {
         super(message);
+        this.neverSent = neverSent;
+    }
+
+    /** Whether no connection came about, so that the server cannot have seen the request. */
+    public boolean neverSent() {
+        return neverSent;
     }
 }
