@@ -59,6 +59,10 @@ public final class Endpoint implements Closeable {
                 Address::parse);
     }
 
+    public void screenLargeRequests(RpcServer.Screen screen) {
+        server.screenLargeRequests(screen);
+    }
+
     /** Saves the settings once they have proved to work, with the port that was chosen if they said 0. */
     public void start(Setting<Address> listen, Identity identity, List<Route<?, ?>> routes, BooleanSupplier isHealthy)
             throws IOException {

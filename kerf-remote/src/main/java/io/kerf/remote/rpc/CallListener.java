@@ -45,6 +45,9 @@ final class CallListener extends ServerCall.Listener<ByteBuffer> {
             int length = announcedLength(headers.get(Method.LENGTH));
             Admission.Ticket admitted = server.admission.admit(callerName);
             ticket = admitted;
+            if (length > SMALL_BYTES) {
+                server.screen.check(new Caller(certificate, connection, admitted));
+            }
             admitted.reserve(length);
             request = ByteBuffer.allocate(length);
             call.request(Integer.MAX_VALUE);

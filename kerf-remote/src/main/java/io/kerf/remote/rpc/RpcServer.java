@@ -30,11 +30,17 @@ public final class RpcServer implements Closeable {
 
     private static final int GRACE_SECONDS = 10;
 
+    /** Turns a caller away before memory is set aside for its request. Routes still decide whom they serve. */
+    public interface Screen {
+        void check(Caller caller) throws RefusedException;
+    }
+
     final Limits limits;
     final Admission admission;
     final Metrics metrics;
     final AuditLog audit;
     final CountDownLatch stopping = new CountDownLatch(1);
+    volatile Screen screen = _ -> {};
 
     private final ExecutorService threads = Executors.newCachedThreadPool(
             Thread.ofPlatform().daemon().name("kerf-call-", 1).factory());
@@ -47,6 +53,10 @@ public final class RpcServer implements Closeable {
         this.audit = audit;
         metrics.gauge("kerf_open_streams", "Calls under way.", admission::streams);
         metrics.gauge("kerf_transfer_memory_bytes", "Memory set aside for the calls under way.", admission::bytes);
+    }
+
+    public void screenLargeRequests(Screen chosen) {
+        screen = chosen;
     }
 
     /** Returns the address with the port that it really has. */

@@ -77,6 +77,17 @@ final class Gate {
         authenticate(caller, Subject.of(caller.certificate()).role());
     }
 
+    /** As {@link #requireMember}, but leaves any trouble with the store for the call's route to report. */
+    void screen(Caller caller) throws RefusedException {
+        try {
+            requireMember(caller);
+        } catch (RefusedException refusal) {
+            throw refusal;
+        } catch (IOException | RuntimeException undecided) {
+            // The route asks again.
+        }
+    }
+
     /** What the caller is given must be from before any revocation of theirs, so this follows the reading of it. */
     void confirm(Visit visit) throws IOException {
         authenticate(visit.caller, visit.account.subject().role());

@@ -5,7 +5,6 @@ import io.kerf.remote.rpc.Connection;
 import io.kerf.remote.rpc.RefusedException;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.server.Gate.Visit;
-import io.kerf.store.local.Tenant;
 import io.kerf.store.local.TenantSession;
 import java.io.IOException;
 import java.util.HashMap;
@@ -13,7 +12,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The backups under way. Each ends with its connection, so a client that dies holds back no prune. Thread-safe. */
+/**
+ * The backups under way. Each ends with its connection or its credential, so a client that dies or is revoked holds
+ * back no prune or repair. Thread-safe.
+ */
 final class Sessions {
     private record Key(long owner, Connection connection, long number) {}
 
@@ -35,7 +37,7 @@ final class Sessions {
             if (open.keySet().stream().filter(other -> other.owner == key.owner).count() >= limitPerUser) {
                 throw new RefusedException(Reason.BUSY, "you are at the limit of " + limitPerUser + " backups at once");
             }
-            session = new Open(key, visit.tenant());
+            session = new Open(key, visit);
             open.put(key, session);
         }
         key.connection.onEnd(session.ending);
@@ -57,11 +59,25 @@ final class Sessions {
     }
 
     void endAll() {
-        List<Open> all;
-        synchronized (this) {
-            all = List.copyOf(open.values());
+        all().forEach(Open::end);
+    }
+
+    /** Every revocation begins an epoch, so one look at each session in each epoch is enough. */
+    void endRevoked(Gate gate, long epoch) throws IOException {
+        for (Open session : all()) {
+            try {
+                if (session.confirmedIn != epoch) {
+                    gate.confirm(session.opener);
+                    session.confirmedIn = epoch;
+                }
+            } catch (RefusedException revoked) {
+                session.end();
+            }
         }
-        all.forEach(Open::end);
+    }
+
+    private synchronized List<Open> all() {
+        return List.copyOf(open.values());
     }
 
     private static Key keyOf(Visit visit, long number) {
@@ -71,15 +87,16 @@ final class Sessions {
     /** One backup. */
     final class Open {
         private final Key key;
-        private final Tenant tenant;
+        private final Visit opener;
         private final Runnable ending = this::end;
         private @Nullable TenantSession writes;
         private @Nullable Secret challenge;
         private boolean hasEnded;
+        private volatile long confirmedIn;
 
-        private Open(Key key, Tenant tenant) {
+        private Open(Key key, Visit opener) {
             this.key = key;
-            this.tenant = tenant;
+            this.opener = opener;
         }
 
         synchronized TenantSession writes() throws IOException {
@@ -87,7 +104,7 @@ final class Sessions {
                 throw new RefusedException(Reason.BUSY, "the session has just ended");
             }
             if (writes == null) {
-                writes = tenant.begin();
+                writes = opener.tenant().begin();
             }
             return writes;
         }

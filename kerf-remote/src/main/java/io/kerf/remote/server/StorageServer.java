@@ -26,6 +26,7 @@ public final class StorageServer implements Closeable {
     private final ServerFolder folder;
     private final Endpoint endpoint;
     private final Sessions sessions;
+    private final Gate gate;
     private final Consumer<String> warn;
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().daemon().name("kerf-epochs").factory());
@@ -36,6 +37,7 @@ public final class StorageServer implements Closeable {
         Settings settings = folder.settings;
         this.folder = folder;
         this.warn = warn;
+        this.gate = new Gate(folder);
         this.sessions = new Sessions(settings.get(Endpoint.MAX_STREAMS_PER_USER));
         this.endpoint = new Endpoint(
                 folder.path,
@@ -95,6 +97,8 @@ public final class StorageServer implements Closeable {
         }
         endpoint.metrics().gauge("kerf_sessions", "Backups under way.", sessions::count);
         endpoint.metrics().gauge("kerf_epoch", "The current epoch.", () -> epoch);
+        // A revoked certificate still passes TLS.
+        endpoint.screenLargeRequests(gate::screen);
         endpoint.start(
                 ServerSettings.LISTEN,
                 folder.authority.issue(Subject.ofRole(Roles.SERVER)),
@@ -121,6 +125,7 @@ public final class StorageServer implements Closeable {
         try {
             folder.epochs().tick();
             epoch = folder.epochs().current().epoch();
+            sessions.endRevoked(gate, epoch);
             isHealthy = true;
         } catch (IOException | RuntimeException failure) {
             if (isHealthy) {
