@@ -40,8 +40,8 @@ class UpkeepTest extends Workbench {
 
     @Test
     void pruneRepacksUntilLittleIsDead() throws IOException {
-        for (int i = 0; i < 60; i++) {
-            write("file" + i, random(i, 100_000));
+        for (int i = 0; i < 40; i++) {
+            write("file" + i, random(i, 150_000));
         }
         Snapshot all = backup().snapshot();
         Shell.run(source, "rm file*[13579]");

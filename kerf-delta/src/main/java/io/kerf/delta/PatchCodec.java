@@ -4,37 +4,50 @@ import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 
 /**
- * Expresses data by reference to a base. A patch is the CRC-32C of the data, then a Zstandard frame whose dictionary
- * is the base. The checksum lies outside the frame so that no altered flag can switch it off. Thread-safe.
+ * Expresses data by reference to a base. A patch is the CRC-32C of the data, the length of a script of copies and new
+ * bytes, and that script as a Zstandard frame. Thread-safe.
  */
 public final class PatchCodec {
+    private static final int HEADER_BYTES = 2 * Integer.BYTES;
+
     private PatchCodec() {}
 
     public static byte[] encode(byte[] base, byte[] data, int level) {
-        byte[] frame = Zstd.compress(data, level, base);
-        return ByteBuffer.allocate(Integer.BYTES + frame.length)
+        byte[] script = Differ.between(base, data).toBytes();
+        byte[] frame = Zstd.compress(script, level);
+        return ByteBuffer.allocate(HEADER_BYTES + frame.length)
                 .putInt(checksum(data))
+                .putInt(script.length)
                 .put(frame)
                 .array();
     }
 
-    /** Gives back the {@code length} bytes that were encoded, and allocates no more than that. */
+    /** Gives back the {@code length} bytes that were encoded, and allocates at most about three times that. */
     public static byte[] decode(byte[] base, byte[] patch, int length) throws BadEncodingException {
-        if (patch.length <= Integer.BYTES) {
-            throw new BadEncodingException("the patch is cut short");
-        }
-        byte[] data = Zstd.decompress(patch, Integer.BYTES, patch.length - Integer.BYTES, length, base);
+        byte[] data = new byte[length];
+        Script.run(scriptOf(patch, length), base, data, length);
         if (checksum(data) != ByteBuffer.wrap(patch).getInt()) {
             throw new BadEncodingException("the patch is altered, or was made for another base");
         }
         return data;
     }
 
-    /** Whether {@link #decode} would give exactly these bytes. It allocates nothing of their size. */
+    /** Whether {@link #decode} would give exactly these bytes. */
     public static boolean decodesTo(byte[] base, byte[] patch, byte[] expected) {
-        return patch.length > Integer.BYTES
-                && checksum(expected) == ByteBuffer.wrap(patch).getInt()
-                && Zstd.decodesTo(patch, Integer.BYTES, expected, base);
+        return Scratch.comesOutAs(
+                        expected, into -> Script.run(scriptOf(patch, expected.length), base, into, expected.length))
+                && checksum(expected) == ByteBuffer.wrap(patch).getInt();
+    }
+
+    private static byte[] scriptOf(byte[] patch, int length) throws BadEncodingException {
+        if (patch.length <= HEADER_BYTES) {
+            throw new BadEncodingException("the patch is cut short");
+        }
+        int scriptLength = ByteBuffer.wrap(patch).getInt(Integer.BYTES);
+        if (scriptLength < 0 || scriptLength > Script.maxLength(length)) {
+            throw new BadEncodingException("the patch is altered");
+        }
+        return Zstd.decompress(patch, HEADER_BYTES, patch.length - HEADER_BYTES, scriptLength);
     }
 
     private static int checksum(byte[] data) {

@@ -21,12 +21,13 @@ public record Sketch(long low, long high) {
 
     private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final int WINDOW = 32;
+    private static final int STABLE_TAIL = 2048;
     private static final long EACH_BYTE = 0x0101010101010101L;
     private static final long LOW_SEVEN_BITS = 0x7F * EACH_BYTE;
     private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     public static Sketch of(byte[] data) {
-        long[] smallest = smallestHashes(data);
+        long[] smallest = smallestHashes(data, 0);
         long[] halves = new long[2];
         for (int bin = 0; bin < BINS; bin++) {
             if (smallest[bin] != Long.MAX_VALUE) {
@@ -36,13 +37,13 @@ public record Sketch(long low, long high) {
         return new Sketch(halves[0], halves[1]);
     }
 
-    /** A hash that most small edits leave unchanged, or {@code otherwise} if the data has no anchor. */
-    public static long stableHash(byte[] data, long otherwise) {
+    /** A hash that most small edits leave unchanged. It looks at the end only, since files often begin alike. */
+    public static long stableHash(byte[] data) {
         long least = Long.MAX_VALUE;
-        for (long hash : smallestHashes(data)) {
+        for (long hash : smallestHashes(data, Math.max(0, data.length - STABLE_TAIL))) {
             least = Math.min(least, hash);
         }
-        return least == Long.MAX_VALUE ? otherwise : least;
+        return least == Long.MAX_VALUE ? Arrays.hashCode(data) : least;
     }
 
     /** In how many of the eight bins the two agree. */
@@ -77,10 +78,11 @@ public record Sketch(long low, long high) {
         return ((bin < 4 ? low : high) >>> (bin % 4 * 16)) & 0xFFFF;
     }
 
-    private static long[] smallestHashes(byte[] data) {
+    private static long[] smallestHashes(byte[] data, int from) {
         long[] smallest = new long[BINS];
         Arrays.fill(smallest, Long.MAX_VALUE);
-        for (int at = 0; at <= data.length - WINDOW - Long.BYTES; at += Long.BYTES) {
+        int end = data.length - WINDOW - Long.BYTES + 1;
+        for (int at = nextAnchored(data, from, end); at < end; at = nextAnchored(data, at + Long.BYTES, end)) {
             for (long anchors = anchors(data, at); anchors != 0; anchors &= anchors - 1) {
                 long hash = windowHash(data, at + Long.numberOfTrailingZeros(anchors) / 8);
                 int bin = (int) (hash & (BINS - 1));
@@ -88,6 +90,15 @@ public record Sketch(long low, long high) {
             }
         }
         return smallest;
+    }
+
+    /** A loop of its own, so that the compiler unrolls it and drops its range checks. */
+    private static int nextAnchored(byte[] data, int from, int end) {
+        int at = from;
+        while (at < end && anchors(data, at) == 0) {
+            at += Long.BYTES;
+        }
+        return at;
     }
 
     /** Tests eight positions at once, and sets the top bit of the byte of each that is an anchor. */

@@ -3,11 +3,14 @@ package io.kerf.delta;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
 
 class PatchCodecTest {
@@ -63,16 +66,55 @@ class PatchCodecTest {
         assertThatThrownBy(() -> PatchCodec.decode(base, patch, 4999)).isInstanceOf(BadEncodingException.class);
     }
 
-    @Test
-    void aBaseThatLooksLikeATrainedDictionaryIsStillPlainContent() throws BadEncodingException {
-        byte[] base = randomBytes(new Random(5), 5000);
-        System.arraycopy(new byte[] {0x37, (byte) 0xA4, 0x30, (byte) 0xEC}, 0, base, 0, 4);
-        assertThat(PatchCodec.decode(base, PatchCodec.encode(base, base, 3), 5000))
-                .isEqualTo(base);
+    @Property(seed = "5", tries = 300)
+    void movedAndRepeatedStretchesDecodeWhateverTheAlphabet(@ForAll long seed) throws BadEncodingException {
+        var random = new Random(seed);
+        byte[] base = new byte[1 + random.nextInt(20_000)];
+        int alphabet = 1 << random.nextInt(9);
+        for (int i = 0; i < base.length; i++) {
+            base[i] = (byte) random.nextInt(alphabet);
+        }
+        var data = new ByteArrayOutputStream();
+        for (int pieces = random.nextInt(200); pieces > 0; pieces--) {
+            int from = random.nextInt(base.length);
+            data.write(base, from, Math.min(base.length - from, random.nextInt(1 << random.nextInt(12))));
+            data.writeBytes(randomBytes(random, random.nextInt(3)));
+        }
+        byte[] patch = PatchCodec.encode(base, data.toByteArray(), 3);
+        assertThat(PatchCodec.decode(base, patch, data.size())).isEqualTo(data.toByteArray());
+        assertThat(PatchCodec.decodesTo(base, patch, data.toByteArray())).isTrue();
     }
 
     @Test
-    void anEarlierPatchDoesNotChangeLaterOutput() {
+    void swappedHalvesCostAFewBytes() {
+        byte[] base = randomBytes(new Random(6), 200_001);
+        byte[] data = ByteBuffer.allocate(base.length)
+                .put(base, 77_777, base.length - 77_777)
+                .put(base, 0, 77_777)
+                .array();
+        assertThat(PatchCodec.encode(base, data, 3)).hasSizeLessThan(50);
+    }
+
+    @Property(seed = "7", tries = 2000)
+    void noScriptRunsOutsideItsArrays(@ForAll @Size(max = 24) byte[] script) {
+        byte[] frame = Zstd.compress(script, 3);
+        byte[] patch = ByteBuffer.allocate(8 + frame.length)
+                .putInt(1)
+                .putInt(script.length)
+                .put(frame)
+                .array();
+        assertThatThrownBy(() -> PatchCodec.decode(new byte[50], patch, 40)).isInstanceOf(BadEncodingException.class);
+    }
+
+    @Test
+    void aScriptThatClaimsToBeHugeIsRefusedUnread() {
+        byte[] patch = PatchCodec.encode(new byte[100], new byte[100], 3);
+        ByteBuffer.wrap(patch).putInt(4, Integer.MAX_VALUE);
+        assertThatThrownBy(() -> PatchCodec.decode(new byte[100], patch, 100)).hasMessage("the patch is altered");
+    }
+
+    @Test
+    void anEarlierLevelDoesNotChangeLaterOutput() {
         byte[] text = "the same words again, ".repeat(500).getBytes(java.nio.charset.StandardCharsets.UTF_8);
         byte[] before = Zstd.compress(text, 3);
         PatchCodec.encode(text, text, 9);

@@ -4,6 +4,7 @@ import static io.kerf.delta.PatchCodecTest.edited;
 import static io.kerf.delta.PatchCodecTest.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Arrays;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -33,6 +34,12 @@ class SketchTest {
         Sketch zeros = Sketch.of(new byte[100_000]);
         assertThat(zeros.isSparse()).isTrue();
         assertThat(zeros.sharedBins(zeros)).isZero();
-        assertThat(Sketch.stableHash(new byte[3], 7)).isEqualTo(7);
+    }
+
+    @Test
+    void theStableHashOutlastsAnEditAndStillTellsShortDataApart() {
+        byte[] data = randomBytes(new Random(4), 10_000);
+        assertThat(Sketch.stableHash(Arrays.copyOfRange(data, 3, data.length))).isEqualTo(Sketch.stableHash(data));
+        assertThat(Sketch.stableHash(new byte[] {1})).isNotEqualTo(Sketch.stableHash(new byte[] {2}));
     }
 }

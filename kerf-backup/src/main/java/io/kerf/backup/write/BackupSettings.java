@@ -22,7 +22,7 @@ public record BackupSettings(
         boolean reread,
         boolean dryRun,
         @Nullable Path cache) {
-    public static final String DEFAULT_CHUNKER = "kerf:min=65536,avg=262144,max=1048576";
+    public static final String DEFAULT_CHUNKER = "kerf:min=131072,avg=524288,max=2097152";
 
     public BackupSettings {
         if (compression < 0 || compression > Zstd.MAX_LEVEL) {

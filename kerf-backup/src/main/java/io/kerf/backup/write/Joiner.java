@@ -13,7 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -94,9 +93,7 @@ final class Joiner {
 
     /** With a chance in proportion to the file's size, so that chunks come out alike whatever the files' sizes are. */
     private boolean isBoundary(byte[] data) {
-        var crc = new CRC32C();
-        crc.update(data);
-        long draw = new SplittableRandom(key ^ Sketch.stableHash(data, crc.getValue())).nextLong();
+        long draw = new SplittableRandom(key ^ Sketch.stableHash(data)).nextLong();
         return Long.remainderUnsigned(draw, (long) MEAN_FURTHER_FILES * smallBelow) < data.length;
     }
 

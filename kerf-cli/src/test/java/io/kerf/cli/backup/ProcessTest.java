@@ -34,8 +34,8 @@ class ProcessTest extends Account {
 
     @Test
     void aKilledBackupOrPruneLeavesNothingToUnlockAndLosesNothing() throws Exception {
-        for (int i = 0; i < 300; i++) {
-            writeRandom("file" + i, 100_000);
+        for (int i = 0; i < 200; i++) {
+            writeRandom("file" + i, 150_000);
         }
         for (int packs : List.of(1, 20)) {
             Process backup = start(List.of(), "backup", data);
@@ -56,7 +56,7 @@ class ProcessTest extends Account {
         kerf("prune").succeeded();
         assertRestores(kept);
         assertThat(Long.parseLong(Shell.run(repository, "cat packs/* | wc -c").strip()))
-                .isLessThan(150 * 100_000 * 108L / 100);
+                .isLessThan(100 * 150_000 * 108L / 100);
     }
 
     @Test
@@ -87,8 +87,8 @@ class ProcessTest extends Account {
         Shell.run(home, "mkdir small && mount -t tmpfs -o size=12m test small");
         try {
             useRepository(home.resolve("small/repository"));
-            for (int i = 0; i < 80; i++) {
-                writeRandom("file" + i, 70_000);
+            for (int i = 0; i < 40; i++) {
+                writeRandom("file" + i, 140_000);
             }
             String first = backup();
             Shell.run(data, "rm file*[13579]");
