@@ -9,8 +9,6 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.zip.CRC32C;
-import org.bouncycastle.crypto.generators.Argon2BytesGenerator;
-import org.bouncycastle.crypto.params.Argon2Parameters;
 
 /**
  * A keyring sealed under a password through Argon2id. Losing it loses everything, so the file holds its record twice,
@@ -21,15 +19,15 @@ public final class KeyFile {
     private static final long MAGIC = 0x4B4552464B455901L;
 
     private static final int SALT_AT = 28;
-    private static final int HEADER_BYTES = SALT_AT + Secret.BYTES;
+    private static final int HEADER_BYTES = SALT_AT + Argon2.SALT_BYTES;
     private static final int PAYLOAD_BYTES = 1 + 3 * Secret.BYTES;
     private static final int SEALED_BYTES = HEADER_BYTES + Sealer.IV_BYTES + PAYLOAD_BYTES;
     private static final int RECORD_BYTES = SEALED_BYTES + Integer.BYTES;
 
     /** Argon2id's parameters. The limits keep a hostile file from taking the machine's memory or time. */
     public record Cost(int memoryKib, int passes, int lanes) {
-        /** The second recommendation of RFC 9106. */
-        public static final Cost DEFAULT = new Cost(64 << 10, 3, 4);
+        /** The memory and passes of the second recommendation of RFC 9106, in the one lane that libsodium has. */
+        public static final Cost DEFAULT = new Cost(64 << 10, 3, 1);
 
         boolean isWithinLimits() {
             return lanes >= 1
@@ -56,7 +54,7 @@ public final class KeyFile {
                 .putInt(cost.memoryKib)
                 .putInt(cost.passes)
                 .putInt(cost.lanes)
-                .put(Secret.random().toBytes())
+                .put(Secret.random().toBytes(), 0, Argon2.SALT_BYTES)
                 .array();
         ByteBuffer payload = ByteBuffer.allocate(PAYLOAD_BYTES)
                 .put((byte) (keyring.keySource() == null ? 0 : 1))
@@ -112,19 +110,9 @@ public final class KeyFile {
     }
 
     private static Sealer sealer(byte[] header, String password) {
-        Cost cost = costOf(header);
-        var argon2 = new Argon2BytesGenerator();
-        argon2.init(new Argon2Parameters.Builder(Argon2Parameters.ARGON2_id)
-                .withVersion(Argon2Parameters.ARGON2_VERSION_13)
-                .withMemoryAsKB(cost.memoryKib)
-                .withIterations(cost.passes)
-                .withParallelism(cost.lanes)
-                .withSalt(Arrays.copyOfRange(header, SALT_AT, HEADER_BYTES))
-                .build());
-        byte[] key = new byte[Secret.BYTES];
         // Systems differ in whether "é" is one code point or two.
-        argon2.generateBytes(Normalizer.normalize(password, Normalizer.Form.NFC).getBytes(UTF_8), key);
-        return new Sealer(Secret.of(key));
+        byte[] normalized = Normalizer.normalize(password, Normalizer.Form.NFC).getBytes(UTF_8);
+        return new Sealer(Argon2.derive(normalized, Arrays.copyOfRange(header, SALT_AT, HEADER_BYTES), costOf(header)));
     }
 
     private static byte[] twice(byte[] sealed) {

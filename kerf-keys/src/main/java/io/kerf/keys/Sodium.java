@@ -36,23 +36,33 @@ final class Sodium {
         invert = link(library, "crypto_core_ristretto255_scalar_invert", unary);
         scalarProduct = link(
                 library, "crypto_core_ristretto255_scalar_mul", FunctionDescriptor.ofVoid(ADDRESS, ADDRESS, ADDRESS));
-        if (!succeeds(link(library, "sodium_init", FunctionDescriptor.of(JAVA_INT)))) {
-            throw new IllegalArgumentException("libsodium did not start");
-        }
     }
 
     static synchronized Sodium load() throws IOException {
-        for (int i = 0; loaded == null && i < LIBRARIES.size(); i++) {
+        if (loaded == null) {
+            loaded = new Sodium(library()
+                    .filter(library ->
+                            library.find("crypto_core_ristretto255_scalar_mul").isPresent())
+                    .orElseThrow(() -> new IOException(
+                            "strict mode needs libsodium 1.0.18 or later; install it (Debian: libsodium23)")));
+        }
+        return loaded;
+    }
+
+    /** The library, started; empty if it is not installed. */
+    static Optional<SymbolLookup> library() {
+        for (String name : LIBRARIES) {
             try {
-                loaded = new Sodium(SymbolLookup.libraryLookup(LIBRARIES.get(i), Arena.global()));
-            } catch (IllegalArgumentException absentOrTooOld) {
+                SymbolLookup library = SymbolLookup.libraryLookup(name, Arena.global());
+                // Not linked as critical, since it may wait for the system's entropy.
+                MethodHandle start = Linker.nativeLinker()
+                        .downcallHandle(library.findOrThrow("sodium_init"), FunctionDescriptor.of(JAVA_INT));
+                return succeeds(start) ? Optional.of(library) : Optional.empty();
+            } catch (IllegalArgumentException absent) {
                 // Try its next name.
             }
         }
-        if (loaded == null) {
-            throw new IOException("strict mode needs libsodium 1.0.18 or later; install it (Debian: libsodium23)");
-        }
-        return loaded;
+        return Optional.empty();
     }
 
     byte[] elementFrom(byte[] uniform) {
@@ -101,7 +111,6 @@ final class Sodium {
 
     /** Each function returns within microseconds, so it may work on the heap in place. */
     private static MethodHandle link(SymbolLookup library, String name, FunctionDescriptor type) {
-        MemorySegment address = library.find(name).orElseThrow(() -> new IllegalArgumentException(name));
-        return Linker.nativeLinker().downcallHandle(address, type, Linker.Option.critical(true));
+        return Linker.nativeLinker().downcallHandle(library.findOrThrow(name), type, Linker.Option.critical(true));
     }
 }
