@@ -29,6 +29,7 @@
     <module>kerf-fold</module>
     <module>kerf-faas</module>
     <module>kerf-cli</module>
+    <module>kerf-dist</module>
     <module>kerf-bench</module>
   </modules>
 

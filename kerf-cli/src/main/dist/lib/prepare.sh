@@ -25,6 +25,7 @@ prepare() (
   # An empty folder records a failure, so that it is not tried again on every start.
   if ! { run_java command -cp "$lib/kerf.jar" io.kerf.cli.Preparation unpack "$prepared" &&
     run_prepared command -XX:AOTCacheOutput="$prepared/classes.aot" \
+      -XX:+UnlockDiagnosticVMOptions -XX:CompilerDirectivesFile="$lib/compiler.json" \
       -cp "$lib/kerf.jar" "io.kerf.cli.$rehearsal" rehearse "$prepared/rehearsal"; }; then
     rm -rf "${prepared:?}"/*
   fi

@@ -5,10 +5,20 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Set;
 import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 
 /** The subcommands. Only the one that is asked for is loaded, which keeps every start short. */
 final class Commands {
-    private record Known(String name, String className) {}
+    private record Known(String name, String className) {
+        Class<?> type() {
+            try {
+                return Class.forName("io.kerf.cli." + className, false, Commands.class.getClassLoader());
+            } catch (ClassNotFoundException e) {
+                throw new IllegalStateException(e);
+            }
+        }
+    }
 
     private static final List<Known> ALL = List.of(
             new Known("init", "backup.InitCommand"),
@@ -38,17 +48,28 @@ final class Commands {
 
     private Commands() {}
 
-    static void addTo(CommandLine parser, List<String> arguments) {
-        String first = arguments.isEmpty() ? "" : arguments.getFirst();
-        boolean isKnown = ALL.stream().anyMatch(command -> command.name.equals(first));
-        for (Known command : ALL) {
-            if (!isKnown || command.name.equals(first)) {
-                try {
-                    parser.addSubcommand(command.name, Class.forName("io.kerf.cli." + command.className));
-                } catch (ClassNotFoundException e) {
-                    throw new IllegalStateException(e);
+    static void addAll(CommandLine parser) {
+        ALL.forEach(command -> parser.addSubcommand(command.name, command.type()));
+    }
+
+    /** Adds the command that the arguments name; or, if they name none, each one's name and summary. */
+    static void addFor(CommandLine parser, List<String> arguments) {
+        for (String argument : arguments) {
+            for (Known command : ALL) {
+                if (command.name.equals(argument)) {
+                    parser.addSubcommand(command.name, command.type());
+                    return;
                 }
             }
+            if (!argument.startsWith("-")) {
+                break;
+            }
+        }
+        for (Known command : ALL) {
+            CommandSpec summary = CommandSpec.create();
+            summary.usageMessage()
+                    .description(command.type().getAnnotation(Command.class).description());
+            parser.addSubcommand(command.name, summary);
         }
     }
 

@@ -25,6 +25,11 @@ public final class Kerf {
     public static final int WRONG_USAGE = 2;
     public static final int SAVED_WITH_OMISSIONS = 3;
 
+    static {
+        // Picocli would search every jar for Groovy.
+        System.setProperty("picocli.disable.closures", "true");
+    }
+
     final Context context;
 
     @Option(
@@ -47,7 +52,15 @@ public final class Kerf {
         if (Boolean.getBoolean("kerf.keepHeapSmall")) {
             HeapKeeper.start();
         }
-        System.exit(run(RawArguments.recover(args), Context.ofProcess()));
+        int status = run(RawArguments.recover(args), Context.ofProcess());
+        // Exiting searches every jar for a logger, so a run that succeeded and left no thread behind just returns.
+        if (status != DONE || Thread.getAllStackTraces().keySet().stream().anyMatch(Kerf::keepsProcessAlive)) {
+            System.exit(status);
+        }
+    }
+
+    private static boolean keepsProcessAlive(Thread thread) {
+        return !thread.isDaemon() && !thread.equals(Thread.currentThread());
     }
 
     /** Runs one command line, and returns its exit status. */
@@ -65,13 +78,15 @@ public final class Kerf {
     }
 
     /** The whole tree of commands, for generating manual pages and completions. */
-    public static CommandLine withAllCommands(Context context) {
-        return new Kerf(context).parser(List.of());
+    public static CommandLine withAllCommands() {
+        var parser = new CommandLine(new Kerf(Context.ofProcess()));
+        Commands.addAll(parser);
+        return parser;
     }
 
     private CommandLine parser(List<String> arguments) {
         var parser = new CommandLine(this);
-        Commands.addTo(parser, arguments);
+        Commands.addFor(parser, arguments);
         // An argument that starts with "@" is a file's name like any other.
         return parser.setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)

@@ -17,6 +17,9 @@ import org.sqlite.util.LibraryLoaderUtil;
 
 /** The launcher's one-time work, which shortens every later start. */
 public final class Preparation {
+    /** Enough for the JVM to record which methods grow hot, so that later runs compile them from the start. */
+    private static final int SMALL_FILES = 8000;
+
     private Preparation() {}
 
     /** {@code unpack FOLDER} writes the native libraries there. {@code rehearse FOLDER} runs common commands in it. */
@@ -58,9 +61,15 @@ public final class Preparation {
             Arrays.fill(bytes, 0, size / 2, (byte) 'k');
             Files.write(data.resolve("file" + size), bytes);
         }
+        for (int file = 0; file < SMALL_FILES; file++) {
+            Files.writeString(data.resolve("small" + file), (random.nextLong() + "\n").repeat(1 + file % 500));
+        }
         var environment = Map.of("KERF_PASSWORD", "rehearsal", "HOME", folder.toString());
-        Terminal.ofProcess();
+        Context.ofProcess();
+        HeapKeeper.start();
+        RawArguments.recover(new String[0]);
         run(environment, "--help");
+        run(environment, "backup", "--help");
         run(environment, "backup", data.toString());
         Files.write(data.resolve("file1"), new byte[2]);
         run(environment, "backup", data.toString(), "--json");
