@@ -72,6 +72,20 @@ class HttpTest {
     }
 
     @Test
+    void defaultsLeaveTheCallersValuesExactlyAsTheyWere() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.client.deploy(
+                    new Action("kerf", "echo", Language.PYTHON, "def main(a): return a", "main", 256, 60_000),
+                    Json.object().put("a", 1).put("b", 2));
+            assertThat(node.invoke("echo", " { } ")).isEqualTo("cold {\"a\":1,\"b\":2}");
+            String auth = Files.readString(folder.resolve("auth")).strip();
+            assertThat(node.http(auth, "POST", ECHO, " {\"b\": [-0.0, 1e0, \"\\ud800\"]}")
+                            .body())
+                    .isEqualTo("{\"a\": 1, \"b\": [-0.0, 1.0, \"\\ud800\"]}");
+        }
+    }
+
+    @Test
     void aCallerThatStopsWaitingGetsTheIdAndTheCallGoesOn() throws Exception {
         Path gate = folder.resolve("gate");
         try (var node = new TestNode(folder, Isolation.NONE)) {

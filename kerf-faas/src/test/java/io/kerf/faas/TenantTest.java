@@ -43,6 +43,8 @@ class TenantTest {
             assertThatThrownBy(renewed::status).hasMessageContaining("does not accept this key");
             TestNode.await(() -> !Files.exists(Path.of("/proc/" + pid + "/exe")));
             String other = node.client.addTenant("ada").line();
+            TestNode.await(
+                    () -> !node.http(other, "GET", "/kerf/v1/status", "").body().contains("mine"));
             assertThat(node.http(other, "GET", "/api/v1/namespaces/_/actions", "")
                             .body())
                     .isEqualTo("[]");

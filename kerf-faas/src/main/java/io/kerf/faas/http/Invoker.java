@@ -1,5 +1,7 @@
 package io.kerf.faas.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.kerf.faas.Activation;
 import io.kerf.faas.Deployment;
@@ -99,7 +101,7 @@ record Invoker(Controller controller, ActionStore actions, InstantSource clock, 
                 .with(ID_HEADER, call.id());
     }
 
-    private static String withDefaults(String text, Deployment deployment) {
+    private static String withDefaults(String text, Deployment deployment) throws IOException {
         ObjectNode given = Json.parseObject(text, "the argument");
         ObjectNode defaults = deployment.parameters();
         if (defaults.isEmpty()) {
@@ -114,9 +116,15 @@ record Invoker(Controller controller, ActionStore actions, InstantSource clock, 
                         throw new IllegalArgumentException("the parameter '" + key + "' is final");
                     });
         }
-        ObjectNode merged = Json.object();
-        merged.setAll(defaults);
-        merged.setAll(given);
-        return merged.toString();
+        ObjectNode missing = Json.object().setAll(defaults);
+        given.fieldNames().forEachRemaining(missing::remove);
+        if (missing.isEmpty()) {
+            return text;
+        }
+        // The caller's text goes on as it is: writing it anew would turn -0.0 into 0.0, and 1e0 into an integer.
+        String first = new String(Json.MAPPER.writeValueAsBytes(missing), UTF_8);
+        return given.isEmpty()
+                ? first
+                : first.substring(0, first.length() - 1) + "," + text.substring(text.indexOf('{') + 1);
     }
 }

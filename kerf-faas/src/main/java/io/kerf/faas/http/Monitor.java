@@ -26,7 +26,11 @@ record Monitor(Controller controller, ActionStore actions, Tenants tenants, Inst
         long own = MemoryHistory.bytesByPart(status).stream()
                 .mapToLong(Long::longValue)
                 .sum();
-        return new Status(status.sandboxes(), status.bases(), status.purged(), own, status.capBytes());
+        // The controller also remembers the purges of a removed tenant of the same name.
+        List<Status.Purged> purged = status.purged().stream()
+                .filter(each -> actions.find(caller.name(), each.action()).isPresent())
+                .toList();
+        return new Status(status.sandboxes(), status.bases(), purged, own, status.capBytes());
     }
 
     void sample() {

@@ -64,7 +64,7 @@
       }
       exported = await import(require('url').pathToFileURL(first));
     }
-    return exported[main] ?? globalThis[main];
+    return exported?.[main] ?? globalThis[main];
   }
 
   function loadSource({ name, main, code }) {
