@@ -33,11 +33,11 @@ public final class FoldBench {
     }
 
     @SuppressWarnings("AnnotateFormatMethod")
-    static void print(String format, Object... values) {
+    public static void print(String format, Object... values) {
         System.out.println(String.format(Locale.ROOT, format, values));
     }
 
-    static double mib(double bytes) {
+    public static double mib(double bytes) {
         return bytes / (1 << 20);
     }
 }

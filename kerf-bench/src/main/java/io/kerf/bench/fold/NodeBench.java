@@ -3,31 +3,18 @@ package io.kerf.bench.fold;
 import static io.kerf.bench.fold.FoldBench.mib;
 import static io.kerf.bench.fold.FoldBench.print;
 
-import io.kerf.cli.Kerf;
 import io.kerf.faas.Action;
 import io.kerf.faas.SandboxState;
-import io.kerf.faas.agent.Folders;
 import io.kerf.faas.http.ApiClient;
-import io.kerf.faas.node.NodeFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 
 /** A whole platform in its own JVM: its memory by the kernel's count, and its latency over HTTP. */
 final class NodeBench {
     private static final int SANDBOXES = 40;
     private static final int ROUNDS = 200;
     private static final int COLD_STARTS = 3;
-
-    /** As the launcher gives them to {@code kerf faas up}. */
-    private static final List<String> JVM_FLAGS = List.of(
-            "--enable-native-access=ALL-UNNAMED",
-            "-XX:+UseSerialGC",
-            "-Xms32m",
-            "-Xmn16m",
-            "-XX:TrimNativeHeapInterval=5000");
 
     private final ApiClient client;
     private final Action action;
@@ -39,27 +26,9 @@ final class NodeBench {
     }
 
     static void run(Workloads workloads) throws Exception {
-        Path folder = Files.createTempDirectory("kerf-bench");
-        var command = new ArrayList<String>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(JVM_FLAGS);
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), Kerf.class.getName(), "faas", "up"));
-        command.addAll(
-                List.of("--dir", folder.toString(), "--listen", "127.0.0.1:0", "--idletime", "1h", "--memcap", "8000"));
         long idleMachine = kernelBytes();
-        Process platform = new ProcessBuilder(command)
-                .redirectError(ProcessBuilder.Redirect.INHERIT)
-                .start();
-        try {
-            if (platform.inputReader().readLine() == null) {
-                throw new IOException("the platform did not start");
-            }
-            var bench = new NodeBench(new NodeFolder(folder).client(), workloads.python("ml"));
-            bench.measure(idleMachine);
-        } finally {
-            platform.destroy();
-            platform.waitFor();
-            Folders.delete(folder);
+        try (var platform = new LivePlatform("--idletime", "1h", "--memcap", "8000")) {
+            new NodeBench(platform.client(), workloads.python("ml")).measure(idleMachine);
         }
     }
 

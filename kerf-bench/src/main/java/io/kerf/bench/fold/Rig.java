@@ -18,7 +18,7 @@ import java.nio.file.Path;
 import java.util.Objects;
 
 /** An agent with no controller, so that a benchmark chooses the sandbox for each request. */
-final class Rig implements AutoCloseable {
+public final class Rig implements AutoCloseable {
     static final int REQUESTS_BEFORE_FOLD = 10;
 
     private final Path folder = Files.createTempDirectory("kerf-bench");
@@ -36,11 +36,11 @@ final class Rig implements AutoCloseable {
                 System.err::println);
     }
 
-    Rig() throws IOException {
+    public Rig() throws IOException {
         this(StoreSettings.DEFAULT, FoldableProcess.Waking.ON_DEMAND);
     }
 
-    String start(Action action) throws FaasException {
+    public String start(Action action) throws FaasException {
         String sandbox = Integer.toString(++sandboxes);
         agent.start(sandbox, action);
         return sandbox;
@@ -55,7 +55,7 @@ final class Rig implements AutoCloseable {
         return sandbox;
     }
 
-    Agent.Reply call(String sandbox) throws FaasException {
+    public Agent.Reply call(String sandbox) throws FaasException {
         return call(sandbox, ++requests);
     }
 
@@ -67,7 +67,7 @@ final class Rig implements AutoCloseable {
         return reply;
     }
 
-    MemoryReport fold(String sandbox) throws FaasException {
+    public MemoryReport fold(String sandbox) throws FaasException {
         Agent.SandboxReport report = agent.fold(sandbox);
         if (!report.folded()) {
             throw new IllegalStateException("sandbox " + sandbox + " did not fold");
@@ -75,11 +75,15 @@ final class Rig implements AutoCloseable {
         return report.memory();
     }
 
+    public Agent agent() {
+        return agent;
+    }
+
     int pid(String sandbox) {
         return Objects.requireNonNull(agent.sandboxes().get(sandbox)).pid();
     }
 
-    long sharedBytes() {
+    public long sharedBytes() {
         return agent.sharedBytes();
     }
 

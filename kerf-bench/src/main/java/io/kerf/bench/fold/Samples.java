@@ -7,22 +7,22 @@ import java.util.Locale;
 import java.util.concurrent.Callable;
 
 /** Durations in milliseconds. */
-final class Samples {
+public final class Samples {
     private final List<Double> millis = new ArrayList<>();
 
-    <T> T time(Callable<T> work) throws Exception {
+    public <T> T time(Callable<T> work) throws Exception {
         long start = System.nanoTime();
         T result = work.call();
         millis.add((System.nanoTime() - start) / 1e6);
         return result;
     }
 
-    double percentile(int percent) {
+    public double percentile(int percent) {
         Collections.sort(millis);
         return millis.get(Math.ceilDiv(millis.size() * percent, 100) - 1);
     }
 
-    double median() {
+    public double median() {
         return percentile(50);
     }
 

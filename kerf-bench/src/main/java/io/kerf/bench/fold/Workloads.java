@@ -8,7 +8,7 @@ import java.nio.file.Path;
 import java.util.List;
 
 /** The actions that are measured. */
-record Workloads(Path folder) {
+public record Workloads(Path folder) {
     private static final String SEARCH = """
             const postings = new Map();
             let seed = 1;
@@ -43,7 +43,7 @@ record Workloads(Path folder) {
         return List.of(python("vanilla"), python("linalg"), python("ml"), action("search", Language.NODEJS, SEARCH));
     }
 
-    Action python(String name) throws IOException {
+    public Action python(String name) throws IOException {
         return action(name, Language.PYTHON, Files.readString(folder.resolve(name + ".py")));
     }
 

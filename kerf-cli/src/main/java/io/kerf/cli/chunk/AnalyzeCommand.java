@@ -6,6 +6,7 @@ import io.kerf.cli.Kerf;
 import io.kerf.cli.KerfCommand;
 import io.kerf.cli.ProgressBar;
 import io.kerf.cli.VectorModule;
+import io.kerf.cli.report.Page;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,7 +77,7 @@ final class AnalyzeCommand extends KerfCommand {
         List<Chunker> chunkers = (chunkerSpecs.isEmpty() ? USUAL_CHUNKERS : chunkerSpecs)
                 .stream().map(Chunker::parse).distinct().toList();
         if (html != null) {
-            HtmlReport.checkTarget(html);
+            Page.checkTarget(html);
         }
         InputFiles input = InputFiles.below(paths, context()::note);
         if (input.bytes() == 0) {

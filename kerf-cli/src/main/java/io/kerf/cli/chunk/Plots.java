@@ -1,5 +1,6 @@
 package io.kerf.cli.chunk;
 
+import io.kerf.cli.report.Svg;
 import io.kerf.text.Sizes;
 import java.util.Collections;
 import java.util.List;

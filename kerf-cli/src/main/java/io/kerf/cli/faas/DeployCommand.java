@@ -77,7 +77,7 @@ final class DeployCommand extends ClientCommand {
             language = kind == null ? zip.language() : Language.ofKind(kind);
         } else {
             code = TextFile.text(file);
-            language = kind == null ? languageOfFile() : Language.ofKind(kind);
+            language = kind == null ? languageOf(file) : Language.ofKind(kind);
         }
         ApiClient client = client();
         int millis = Math.clamp(timeout.toMillis(), 0, Integer.MAX_VALUE);
@@ -106,7 +106,7 @@ final class DeployCommand extends ClientCommand {
         }
     }
 
-    private Language languageOfFile() {
+    static Language languageOf(Path file) {
         return switch (file.toString().toLowerCase(Locale.ROOT).replaceFirst("(?s).*\\.", "")) {
             case "py" -> Language.PYTHON;
             case "js", "cjs" -> Language.NODEJS;

@@ -15,6 +15,8 @@ import picocli.CommandLine.Command;
             InvokeCommand.class,
             StartCommand.class,
             FoldCommand.class,
-            PsCommand.class
+            PsCommand.class,
+            ReplayCommand.class,
+            SimulateCommand.class
         })
 public final class FaasCommand {}

@@ -3,7 +3,6 @@ package io.kerf.cli.faas;
 import io.kerf.delta.page.PageFingerprints;
 import io.kerf.delta.page.Pages;
 import io.kerf.faas.control.ControlSettings;
-import io.kerf.faas.policy.PolicySettings;
 import io.kerf.faas.policy.PolicySettings.Constraint;
 import io.kerf.faas.policy.PolicySettings.Name;
 import io.kerf.fold.store.StoreSettings;
@@ -96,7 +95,12 @@ final class SettingsFile {
                         KEEP));
     }
 
-    static PolicySettings.Name policy(Settings file) {
+    /** Those of an empty file. */
+    static Settings defaults() throws IOException {
+        return read(Path.of("/dev/null"));
+    }
+
+    static Name policy(Settings file) {
         return file.get(ADAPTIVE) ? Name.ADAPTIVE : file.get(POLICY);
     }
 

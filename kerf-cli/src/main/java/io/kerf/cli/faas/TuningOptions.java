@@ -84,6 +84,11 @@ class TuningOptions {
         return SettingsFile.read(requireNonNullElse(config, usual));
     }
 
+    /** The file that {@code --config} names, or else the defaults. */
+    final Settings file() throws IOException {
+        return config == null ? SettingsFile.defaults() : file(config);
+    }
+
     /** The policy in force, given what {@code --policy} says. */
     final Name policy(Settings file, @Nullable String flag) {
         Name named = flag == null ? null : Name.parse(flag);

@@ -29,7 +29,6 @@ public final class Controller implements AutoCloseable {
     /** How many new sandboxes a request tries. Old ones that prove dead do not count: there are only so many. */
     private static final int COLD_ATTEMPTS = 3;
 
-    private final ControlSettings settings;
     private final InstantSource clock;
     private final Consumer<String> warnings;
     private final Fleet fleet;
@@ -37,7 +36,6 @@ public final class Controller implements AutoCloseable {
     private final Reports reports;
 
     public Controller(ActionStore actions, ControlSettings settings, InstantSource clock, Consumer<String> warnings) {
-        this.settings = settings;
         this.clock = clock;
         this.warnings = warnings;
         fleet = new Fleet(actions, settings, clock, warnings);
@@ -160,10 +158,6 @@ public final class Controller implements AutoCloseable {
 
     public List<NodeUsage> nodes() {
         return reports.nodes();
-    }
-
-    public ControlSettings settings() {
-        return settings;
     }
 
     /** Refuses the requests that wait. The agents keep their sandboxes for the next controller. */

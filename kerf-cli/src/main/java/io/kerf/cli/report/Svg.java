@@ -1,13 +1,13 @@
-package io.kerf.cli.chunk;
+package io.kerf.cli.report;
 
 import io.kerf.text.Escape;
 import java.util.Locale;
 
-/** A drawing of boxes and words. Colours come from the page's style sheet. */
-final class Svg {
+/** A drawing of boxes, lines and words. Colours come from the page's style sheet. */
+public final class Svg {
     private final StringBuilder markup = new StringBuilder();
 
-    Svg(int width, int height, String description) {
+    public Svg(int width, int height, String description) {
         add("<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">", width, height, escape(description));
     }
 
@@ -20,14 +20,22 @@ final class Svg {
                 .replace("\"", "&quot;");
     }
 
-    void box(String style, double x, double y, double width, double height, String tooltip) {
+    public void box(String style, double x, double y, double width, double height, String tooltip) {
         add(
                 "<rect class=\"%s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\"><title>%s</title></rect>",
                 style, x, y, width, height, escape(tooltip));
     }
 
+    public void line(String style, double[] xs, double[] ys, String tooltip) {
+        var points = new StringBuilder();
+        for (int i = 0; i < xs.length; i++) {
+            points.append(String.format(Locale.ROOT, "%.1f,%.1f ", xs[i], ys[i]));
+        }
+        add("<polyline class=\"%s\" points=\"%s\"><title>%s</title></polyline>", style, points, escape(tooltip));
+    }
+
     /** The anchor is start, middle or end. */
-    void text(double x, double y, String anchor, String words) {
+    public void text(double x, double y, String anchor, String words) {
         add("<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">%s</text>", x, y, anchor, escape(words));
     }
 
