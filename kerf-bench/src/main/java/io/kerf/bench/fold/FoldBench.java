@@ -13,13 +13,7 @@ public final class FoldBench {
 
     public static void main(String[] arguments) throws Exception {
         List<String> parts = arguments.length == 0 ? PARTS : List.of(arguments);
-        Path folder = Path.of(System.getProperty("kerf.workloads", "../shared/workloads"));
-        if (!PARTS.containsAll(parts) || !Files.isDirectory(folder)) {
-            System.err.println("Name any of " + PARTS + ". The actions vanilla.py, linalg.py and ml.py must be in "
-                    + folder + ", or in the folder that -Dkerf.workloads names.");
-            System.exit(2);
-        }
-        var workloads = new Workloads(folder);
+        Workloads workloads = workloads(PARTS, parts);
         for (String part : parts) {
             switch (part) {
                 case "memory" -> MemoryBench.furtherSandboxes(workloads);
@@ -30,6 +24,18 @@ public final class FoldBench {
             }
             System.out.println();
         }
+    }
+
+    /** Exits with advice if a part is unknown or the actions are not there. */
+    @SuppressWarnings("SystemExitOutsideMain")
+    static Workloads workloads(List<String> known, List<String> parts) {
+        Path folder = Path.of(System.getProperty("kerf.workloads", "../shared/workloads"));
+        if (!known.containsAll(parts) || !Files.isDirectory(folder)) {
+            System.err.println("Name any of " + known + ". The actions vanilla.py, linalg.py and ml.py must be in "
+                    + folder + ", or in the folder that -Dkerf.workloads names.");
+            System.exit(2);
+        }
+        return new Workloads(folder);
     }
 
     @SuppressWarnings("AnnotateFormatMethod")

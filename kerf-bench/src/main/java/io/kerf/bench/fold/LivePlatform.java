@@ -13,7 +13,7 @@ import java.util.List;
 /** {@code kerf faas up} in a JVM of its own. */
 public final class LivePlatform implements AutoCloseable {
     /** As the launcher gives them. */
-    private static final List<String> JVM_FLAGS = List.of(
+    static final List<String> JVM_FLAGS = List.of(
             "--enable-native-access=ALL-UNNAMED",
             "-XX:+UseSerialGC",
             "-Xms32m",

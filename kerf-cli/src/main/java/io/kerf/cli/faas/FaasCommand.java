@@ -9,6 +9,10 @@ import picocli.CommandLine.Command;
         synopsisSubcommandLabel = "COMMAND",
         subcommands = {
             UpCommand.class,
+            ControllerCommand.class,
+            AgentCommand.class,
+            InviteCommand.class,
+            RevokeCommand.class,
             DeployCommand.class,
             DeleteCommand.class,
             TenantCommand.class,
