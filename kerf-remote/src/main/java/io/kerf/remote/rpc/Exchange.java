@@ -24,7 +24,10 @@ final class Exchange extends ClientCall.Listener<ByteBuffer> {
         call.start(exchange, headers);
         call.request(1);
         try {
-            for (int sent = 0; sent < request.length && exchange.awaitRoom(call); sent += Method.FRAME_BYTES) {
+            boolean oneFrame = request.length <= Method.FRAME_BYTES;
+            for (int sent = 0;
+                    sent < request.length && (oneFrame || exchange.awaitRoom(call));
+                    sent += Method.FRAME_BYTES) {
                 call.sendMessage(ByteBuffer.wrap(request, sent, Math.min(Method.FRAME_BYTES, request.length - sent)));
             }
             call.halfClose();

@@ -52,9 +52,14 @@ public record Method<Q, R>(String name, Codec<Q> request, Codec<R> reply) {
     }
 
     MethodDescriptor<ByteBuffer, ByteBuffer> descriptor() {
+        return descriptor(false);
+    }
+
+    /** The two kinds look alike on the wire, but gRPC sends the headers and the only frame of a unary call together. */
+    MethodDescriptor<ByteBuffer, ByteBuffer> descriptor(boolean oneFrame) {
         return MethodDescriptor.newBuilder(RAW, RAW)
                 .setFullMethodName(name)
-                .setType(MethodDescriptor.MethodType.CLIENT_STREAMING)
+                .setType(oneFrame ? MethodDescriptor.MethodType.UNARY : MethodDescriptor.MethodType.CLIENT_STREAMING)
                 .build();
     }
 }

@@ -164,7 +164,8 @@ public final class RpcClient implements Closeable {
     private <R> R attempt(Line line, Method<?, R> method, byte[] request, CallOptions options) throws IOException {
         Exchange.Outcome outcome;
         try {
-            outcome = Exchange.run(line.channel.newCall(method.descriptor(), options), request);
+            outcome = Exchange.run(
+                    line.channel.newCall(method.descriptor(request.length <= Method.FRAME_BYTES), options), request);
         } catch (InterruptedException e) {
             throw interrupted();
         }
