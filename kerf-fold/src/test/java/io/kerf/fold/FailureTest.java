@@ -7,6 +7,7 @@ import io.kerf.fold.FoldableProcess.Waking;
 import io.kerf.fold.store.CorruptPageException;
 import io.kerf.fold.store.Damage;
 import io.kerf.testing.Needs;
+import io.kerf.testing.Shell;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class FailureTest {
     @TempDir
@@ -52,13 +53,19 @@ class FailureTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"warm", "folded", "woken"})
-    void nothingOutlivesAKilledAgentOrSeesZeros(String state) throws Exception {
+    @CsvSource({"warm,false", "folded,false", "woken,false", "warm,true", "woken,true"})
+    void nothingOutlivesAKilledAgentOrSeesZeros(String state, boolean withItsGuardian) throws Exception {
         Path sawWrongMemory = folder.resolve("wrong");
         Process agent = new ProcessBuilder(Subject.java(DoomedAgent.class, state, sawWrongMemory.toString())).start();
         String pids;
         try {
             pids = agent.inputReader().readLine();
+            if (withItsGuardian) {
+                Shell.run(folder, "kill -STOP \"$1\"", agent.pid());
+                ProcessHandle guardian = agent.children().findAny().orElseThrow();
+                guardian.destroyForcibly();
+                Subject.await(() -> guardian.info().command().isEmpty());
+            }
         } finally {
             agent.destroyForcibly().waitFor();
         }

@@ -23,6 +23,10 @@ public final class Descriptor implements AutoCloseable {
     static final int MSG_NOSIGNAL = 0x4000;
 
     private static final int F_DUPFD_CLOEXEC = 1030;
+    private static final int F_SETFL = 4;
+    private static final int F_SETOWN = 8;
+    private static final int F_SETSIG = 10;
+    private static final int O_ASYNC = 0x2000;
     private static final int SHUT_WR = 1;
     private static final short POLLIN = 1;
     private static final short POLLOUT = 4;
@@ -61,6 +65,13 @@ public final class Descriptor implements AutoCloseable {
             Syscall.PIPE.call(ends.address(), O_CLOEXEC);
             return pairOf(ends);
         }
+    }
+
+    /** Has the kernel signal a process group when anything happens to this socket, such as its peer's closing. */
+    void signalGroupOnEvent(int group, int signal) throws IOException {
+        Syscall.FCNTL.call(number(), F_SETOWN, -group);
+        Syscall.FCNTL.call(number(), F_SETSIG, signal);
+        Syscall.FCNTL.call(number(), F_SETFL, O_ASYNC);
     }
 
     /** A descriptor that becomes readable, for good, at {@link #raise}. */

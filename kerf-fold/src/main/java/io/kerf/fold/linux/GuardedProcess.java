@@ -20,6 +20,9 @@ import java.util.stream.Collectors;
  * <p>Its guardian, a waiting shell, kills it when our end of a socket closes, as it does however we die. The guardian
  * also keeps the process's userfaultfds open until then: were they to close with us, the kernel would answer each
  * missing page with zeros.
+ *
+ * <p>Should the guardian die with us, a tripwire has the kernel kill the process group first. The first process of a
+ * container ignores such a signal, so detached processes have none.
  */
 public final class GuardedProcess implements AutoCloseable {
     /** The descriptor on which the process finds the other end of {@link #channel}. */
@@ -46,6 +49,9 @@ public final class GuardedProcess implements AutoCloseable {
     private final Descriptor output;
     private final Descriptor channel;
     private final Descriptor.Pair vault;
+
+    /** Sockets of which each, once armed, kills when the other closes. They lie in the vault around the userfaultfds. */
+    private final Descriptor.Pair tripwire;
 
     /** The command that ends a detached process; empty for one in the guardian's process group. */
     private final List<String> destroy;
@@ -94,6 +100,7 @@ public final class GuardedProcess implements AutoCloseable {
             Descriptor.Pair outputs = own(Descriptor.pipe());
             Descriptor.Pair channels = own(Descriptor.socketPair(Descriptor.SOCK_STREAM));
             vault = own(Descriptor.socketPair(Descriptor.SOCK_DGRAM));
+            tripwire = own(Descriptor.socketPair(Descriptor.SOCK_STREAM));
             lifeline = lifelines.first();
             output = outputs.first();
             channel = channels.first();
@@ -118,6 +125,10 @@ public final class GuardedProcess implements AutoCloseable {
             owned.add(handle);
             if (!isOurs.test(pid, guardian)) {
                 throw didNotStart();
+            }
+            if (destroy.isEmpty()) {
+                tripwire.first().signalGroupOnEvent(guardian, SIGKILL);
+                tripwire.second().signalGroupOnEvent(guardian, SIGKILL);
             }
         } catch (IOException e) {
             dismissGuardian();
@@ -185,13 +196,16 @@ public final class GuardedProcess implements AutoCloseable {
         if (closed) {
             return;
         }
-        if (userfaults.size() > DescriptorMessage.MAX_DESCRIPTORS) {
+        if (userfaults.size() + 2 > DescriptorMessage.MAX_DESCRIPTORS) {
             throw new IOException("too many forked processes are waiting for their memory");
         }
         // A descriptor in an unread message lives as long as the receiving socket does.
-        int[] numbers =
-                userfaults.stream().mapToInt(each -> each.descriptor().number()).toArray();
-        DescriptorMessage.send(vault.first(), numbers);
+        // Whichever way the kernel goes through the message, it closes an end of the tripwire first.
+        var kept = new ArrayList<>(List.of(tripwire.first()));
+        userfaults.forEach(each -> kept.add(each.descriptor()));
+        kept.add(tripwire.second());
+        DescriptorMessage.send(
+                vault.first(), kept.stream().mapToInt(Descriptor::number).toArray());
         if (vaultFilled) {
             DescriptorMessage.discard(vault.second());
         }
