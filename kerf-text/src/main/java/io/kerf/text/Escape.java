@@ -2,7 +2,7 @@ package io.kerf.text;
 
 import java.util.HexFormat;
 
-/** Keeps users' text from acting on a terminal. */
+/** Keeps users' text from acting on a terminal or a page. */
 public final class Escape {
     private Escape() {}
 
@@ -27,6 +27,15 @@ public final class Escape {
             }
         }
         return safe.toString();
+    }
+
+    /** Keeps text from becoming markup, in an element or a quoted attribute, and shows what is not printable. */
+    public static String forHtml(String text) {
+        return forTerminal(text)
+                .replace("&", "&amp;")
+                .replace("<", "&lt;")
+                .replace(">", "&gt;")
+                .replace("\"", "&quot;");
     }
 
     /** Whether a terminal could take the character as a command, or could not show it. */

@@ -2,6 +2,7 @@ package io.kerf.cli.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.kerf.text.Escape;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -49,11 +50,11 @@ public final class Page {
     }
 
     public void element(String tag, String text) {
-        markup("<" + tag + ">" + Svg.escape(text) + "</" + tag + ">\n");
+        markup("<" + tag + ">" + Escape.forHtml(text) + "</" + tag + ">\n");
     }
 
     public void verdict(String text) {
-        markup("<p class=\"verdict\">" + Svg.escape(text) + "</p>\n");
+        markup("<p class=\"verdict\">" + Escape.forHtml(text) + "</p>\n");
     }
 
     /** The first row is the header. The row numbered {@code best}, if there is one, stands out. */

@@ -12,7 +12,7 @@ final class Markup {
     @SuppressWarnings("AnnotateFormatMethod") // The annotation is not on the class path.
     void add(String template, Object... values) {
         Object[] safe = Arrays.stream(values)
-                .map(value -> value instanceof Number ? value : escape(value.toString()))
+                .map(value -> value instanceof Number ? value : Escape.forHtml(value.toString()))
                 .toArray();
         html.append(String.format(Locale.ROOT, template, safe)).append('\n');
     }
@@ -45,13 +45,5 @@ final class Markup {
 
     private static String style(String heading) {
         return heading.startsWith("#") ? "number" : "text";
-    }
-
-    private static String escape(String text) {
-        return Escape.forTerminal(text)
-                .replace("&", "&amp;")
-                .replace("<", "&lt;")
-                .replace(">", "&gt;")
-                .replace("\"", "&quot;");
     }
 }
