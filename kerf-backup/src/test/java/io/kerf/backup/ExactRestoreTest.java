@@ -91,7 +91,7 @@ class ExactRestoreTest extends Workbench {
         Snapshot snapshot = backup().snapshot();
         Shell.run(top, "mkdir target; setfacl -d -m u:77:rwx target");
         Path target = top.resolve("target");
-        restore(snapshot, target, Restore.Settings.DEFAULT);
+        restore(snapshot, target, EVERYTHING);
         assertThat(Shell.manifest(target)).isEqualTo(Shell.manifest(source));
         restore(snapshot, target, new Restore.Settings(Patterns.NONE, true, false));
         assertThat(Shell.manifest(target)).isEqualTo(Shell.manifest(source));

@@ -50,7 +50,7 @@ class RestoreSafetyTest extends Workbench {
     @ValueSource(strings = {"../escaped", "a/../../escaped"})
     void aCraftedPathIsRefused(String path) throws IOException {
         Snapshot crafted = craft(Entry.of(BytePath.of(path), FileType.FILE, PLAIN));
-        restore(crafted, top.resolve("target"), Restore.Settings.DEFAULT);
+        restore(crafted, top.resolve("target"), EVERYTHING);
         assertThat(problems).singleElement().asString().contains("leads out of its folder");
         assertThat(top.resolve("escaped")).doesNotExist();
     }

@@ -11,6 +11,7 @@ import io.kerf.backup.scan.Selection;
 import io.kerf.backup.write.Backup;
 import io.kerf.backup.write.BackupSettings;
 import io.kerf.backup.write.Source;
+import io.kerf.delta.Zstd;
 import io.kerf.keys.Keyring;
 import io.kerf.keys.Secret;
 import io.kerf.posix.BytePath;
@@ -35,6 +36,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A real repository and a source folder, for tests to extend. */
 abstract class Workbench implements Listener {
+    static final Restore.Settings EVERYTHING = new Restore.Settings(Patterns.NONE, false, false);
+
     final List<String> notes = new CopyOnWriteArrayList<>();
     final List<String> problems = new CopyOnWriteArrayList<>();
     /** Fixed, since the keys decide where chunks end. */
@@ -48,14 +51,15 @@ abstract class Workbench implements Listener {
     Repository repository;
     BackupSettings settings;
     FileSystem fileSystem = FileSystem.local();
-    Filter filter = Filter.NONE;
+    Filter filter = new Filter(Patterns.NONE, false, List.of());
     private int restores;
 
     @BeforeEach
     final void setUp() throws IOException {
         source = Files.createDirectory(top.resolve("source"));
         Files.createSymbolicLink(top.resolve("anchor"), Files.createDirectory(source.resolve(".anchor")));
-        settings = BackupSettings.defaults(top.resolve("cache"));
+        settings = new BackupSettings(
+                BackupSettings.DEFAULT_CHUNKER, Zstd.DEFAULT_LEVEL, true, false, false, top.resolve("cache"));
         folder = top.resolve("repository");
         repository = create(folder, keyring, 0);
     }
@@ -100,7 +104,7 @@ abstract class Workbench implements Listener {
 
     Path restore(Snapshot snapshot) throws IOException {
         Path target = top.resolve("restored" + ++restores);
-        restore(snapshot, target, Restore.Settings.DEFAULT);
+        restore(snapshot, target, EVERYTHING);
         return target;
     }
 

@@ -63,7 +63,7 @@ final class Differ {
 
     /** Hurries through what is new. An odd step still meets every place in the stride. */
     private static int step(int unmatched) {
-        return Math.min(unmatched >>> 7 | 1, MAX_STEP);
+        return Math.min((unmatched >>> 7) | 1, MAX_STEP);
     }
 
     /** Repetitive data matches a little almost anywhere, which must not hide the place where it matches a lot. */

@@ -23,7 +23,7 @@ final class Script {
     void add(byte[] data, int start, int count, int copied, int jump) {
         write(steps, count);
         write(steps, copied);
-        write(steps, jump << 1 ^ jump >> 31);
+        write(steps, (jump << 1) ^ (jump >> 31));
         added.write(data, start, count);
     }
 
@@ -48,7 +48,7 @@ final class Script {
                 int count = read(steps);
                 int copied = read(steps);
                 int jump = read(steps);
-                shift += jump >>> 1 ^ -(jump & 1);
+                shift += (jump >>> 1) ^ -(jump & 1);
                 added.get(into, at, count);
                 at += count;
                 if (copied != 0) {
@@ -76,7 +76,7 @@ final class Script {
         int number = 0;
         for (int i = 0; i < MAX_NUMBER_BYTES; i++) {
             byte next = in.get();
-            number |= (next & 0x7F) << 7 * i;
+            number |= (next & 0x7F) << (7 * i);
             if (next >= 0) {
                 return number;
             }

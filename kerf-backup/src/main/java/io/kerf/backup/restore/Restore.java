@@ -31,9 +31,7 @@ public final class Restore {
      * @param included empty for everything
      * @param keepDamaged whether to keep what is left of a damaged file, under another name
      */
-    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged) {
-        public static final Settings DEFAULT = new Settings(Patterns.NONE, false, false);
-    }
+    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged) {}
 
     /** How many entries and bytes were restored, and how many problems the listener heard of. */
     public record Result(long entries, long bytes, long problems, boolean metDamage) {}

@@ -9,6 +9,4 @@ import java.util.List;
  *
  * @param ownFolders the repository and the cache, which change while a backup runs
  */
-public record Filter(Patterns excluded, boolean oneFileSystem, List<Stat> ownFolders) {
-    public static final Filter NONE = new Filter(Patterns.NONE, false, List.of());
-}
+public record Filter(Patterns excluded, boolean oneFileSystem, List<Stat> ownFolders) {}

@@ -34,10 +34,6 @@ public record BackupSettings(
         }
     }
 
-    public static BackupSettings defaults(@Nullable Path cache) {
-        return new BackupSettings(DEFAULT_CHUNKER, Zstd.DEFAULT_LEVEL, true, false, false, cache);
-    }
-
     /** Keyed, so that the store cannot recognise a known file by the sizes of its chunks. */
     Chunker keyedChunker(Secret domain) {
         Chunker plain = Chunker.parse(chunker);

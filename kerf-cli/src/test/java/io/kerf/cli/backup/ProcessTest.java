@@ -60,7 +60,7 @@ class ProcessTest extends Account {
     }
 
     @Test
-    void aBackupThatWaitsAcrossAForgetAndAPruneCommitsWhole() throws Exception {
+    void aBackupThatIsSuspendedAcrossAForgetAndAPruneCommitsWhole() throws Exception {
         writeRandom("stream", 40 << 20);
         byte[] bytes = Files.readAllBytes(data.resolve("stream"));
         String earlier = Cli.runWithInput(environment, Arrays.copyOf(bytes, 5 << 20), "backup", "--stdin", "--json")
@@ -71,8 +71,10 @@ class ProcessTest extends Account {
         Process backup = start(List.of(), "backup", "--stdin");
         backup.getOutputStream().write(bytes);
         backup.getOutputStream().flush();
+        suspendBetweenTransactions(backup);
         kerf("forget", earlier).succeeded();
         assertThat(kerf("prune").succeeded().err()).contains("A backup is running");
+        Shell.run(home, "kill -CONT $1", backup.pid());
         finish(backup).succeeded();
 
         kerf("prune").succeeded();
@@ -187,5 +189,14 @@ class ProcessTest extends Account {
 
     private String[] packNames() {
         return Objects.requireNonNullElse(repository.resolve("packs").toFile().list(), new String[0]);
+    }
+
+    /** Stopped within one, it would keep the catalog locked, and others waiting. */
+    private void suspendBetweenTransactions(Process process) {
+        Shell.run(repository, """
+                while kill -STOP $1 && sleep 0.3 && grep -q " $1 .*:$(stat -c %i catalog.db) " /proc/locks; do
+                  kill -CONT $1 && sleep 0.3
+                done
+                """, process.pid());
     }
 }
