@@ -42,10 +42,10 @@ import java.util.function.Consumer;
 /** A cluster on loopback, with the controller in this JVM and each agent in its own. Run it as root. */
 public final class ClusterBench implements Hub.Roll, AutoCloseable {
     private static final List<String> PARTS = List.of("warm", "remote");
-    private static final int WARM_UP_CALLS = 15_000;
-    private static final int TIMED_CALLS = 3000;
-    private static final int WARM_UP_WAKES = 10;
-    private static final int TIMED_WAKES = 30;
+    private static final int WARM_UP_CALLS = 6000;
+    private static final int TIMED_CALLS = 1000;
+    private static final int WARM_UP_WAKES = 8;
+    private static final int TIMED_WAKES = 15;
     private static final Address ANY = new Address("127.0.0.1", 0);
     private static final InstantSource CLOCK = InstantSource.system();
     private static final Consumer<String> WARN = System.err::println;
@@ -129,27 +129,25 @@ public final class ClusterBench implements Hub.Roll, AutoCloseable {
                     "  %.1f bytes a page; making the base took %s",
                     (double) counter.bytesStored() / pages, counter.take());
 
-            var results = new ArrayList<String>();
+            print(
+                    "%nml against that base (%.1f MiB); a cold start takes %.0f ms",
+                    mib((double) holder.bases().getFirst().bytes()), cold.median());
             for (String way : List.of("local", "grpc", "ucx")) {
                 Agent agent = switch (way) {
                     case "local" -> holder;
                     case "grpc" -> agent(way, address);
                     default -> agent(way, address, "--ucx", "lo");
                 };
-                results.add(wakes(agent, way, action, counter));
+                wakes(agent, way, action, counter);
             }
-            print(
-                    "%nml against a base of %.1f MiB; a cold start takes %.0f ms",
-                    mib((double) holder.bases().getFirst().bytes()), cold.median());
-            results.forEach(System.out::println);
         }
     }
 
-    private String wakes(Agent agent, String way, Action action, RegistryCounter counter) throws Exception {
+    private void wakes(Agent agent, String way, Action action, RegistryCounter counter) throws Exception {
         agent.start(way, action);
         counter.take();
         MemoryReport first = serveAndFold(agent, way);
-        print("  a first fold (%s) took %s", way, counter.take());
+        String asked = counter.take();
         boolean remote = !way.equals("local");
         long held = first.heldBytes() + (remote ? agent.sharedBytes() : 0);
         var dedup = new Samples();
@@ -159,14 +157,15 @@ public final class ClusterBench implements Hub.Roll, AutoCloseable {
             var ignored = new Samples();
             (round < 0 ? ignored : dedup).time(() -> require(run(agent, way).woken()));
             (round < 0 ? ignored : warm).time(() -> run(agent, way));
-            counter.take();
             (round < 0 ? ignored : folds).time(() -> agent.fold(way));
         }
-        print("  a later fold (%s) took %s", way, counter.take());
         require(agent.bases().size() == (remote ? 0 : 1));
         agent.purge(way);
-        return "  %-6s holds %.1f%% folded; a dedup start adds %.1f ms%n         dedup   %s%n         refold  %s"
-                .formatted(way, 100.0 * held / first.warmBytes(), dedup.median() - warm.median(), dedup, folds);
+        print(
+                "  %s: holds %.1f%% folded; a dedup start adds %.1f ms",
+                way, 100.0 * held / first.warmBytes(), dedup.median() - warm.median());
+        print("    warm    %s%n    dedup   %s%n    refold  %s", warm, dedup, folds);
+        print("    Redis   %s for the first fold, and %s in all since", asked, counter.take());
     }
 
     private MemoryReport serveAndFold(Agent agent, String sandbox) throws Exception {

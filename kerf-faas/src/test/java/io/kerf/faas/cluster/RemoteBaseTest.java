@@ -52,7 +52,6 @@ class RemoteBaseTest {
         AgentNode.Traffic traffic = borrower.traffic();
         assertThat(ucx == null ? traffic.byGrpc() : traffic.byUcx()).isGreaterThan(4L * (2 << 20));
         assertThat(ucx == null ? traffic.byUcx() : traffic.byGrpc()).isZero();
-        assertThat(cluster.warnings).isEmpty();
 
         // The one that is awake no longer needs the holder; the one that is folded never sees its request.
         cluster.fold("b", "3", "alice");

@@ -68,7 +68,11 @@ public final class Packer {
                 : pool.acquire(owner, before.base().id(), true);
         PageSet set;
         try {
-            set = encode(fresh, matches(fingerprints, own), own, untouched, Purpose.REFOLD);
+            // The link to a remote base exists already and finds pages by address, so the cluster is not asked again.
+            PageRegistry.@Nullable Match[] matches = own != null && own.isRemote() && before != null
+                    ? new PageRegistry.Match[fingerprints.length]
+                    : matches(fingerprints, own);
+            set = encode(fresh, matches, own, untouched, Purpose.REFOLD);
         } finally {
             if (own != null) {
                 pool.release(own, true);
