@@ -25,13 +25,13 @@ record LiveBench(Workloads workloads) {
     static final List<String> ACTIONS = List.of("vanilla", "linalg", "ml");
 
     private static final int FUNCTIONS = 24;
-    private static final int TIGHT_CAP_MB = 500;
+    private static final int TIGHT_CAP_MB = 700;
 
-    /** The functions take about 930 MB warm. */
+    /** The functions take about 930 MB warm. The load is light enough that fixed keeps up on two cores. */
     void tail() throws IOException {
-        Trace trace = poisson(120, 5);
+        Trace trace = poisson(150, 2);
         print(
-                "%d functions, 5 calls a second for 2 minutes, each called once beforehand, under a cap of %d MB",
+                "%d functions, 2 calls a second for 150 s, each called once beforehand, under a cap of %d MB",
                 FUNCTIONS, TIGHT_CAP_MB);
         Outcome fixed = replay(trace, sources(), Name.FIXED, TIGHT_CAP_MB, true);
         TraceBench.show("fixed", fixed);

@@ -60,7 +60,7 @@ final class TraceBench {
                 "  registry: at most %,.0f entries, %,.0f MiB embedded",
                 work.peakIndexedBytes() * perByte, mib(work.peakIndexedBytes() * perByte * BYTES_PER_FINGERPRINT));
         print(
-                "  each second: %.1f look-ups with %,.0f fingerprints in all, %.1f bases added, %.1f removed",
+                "  each second, were every fold to ask: %.1f look-ups with %,.0f fingerprints in all, %.1f bases added, %.1f removed",
                 work.folds() / seconds,
                 work.foldedBytes() * perByte / seconds,
                 work.basesMade() / seconds,

@@ -29,6 +29,7 @@ public final class Controller implements AutoCloseable {
     /** How many new sandboxes a request tries. Old ones that prove dead do not count: there are only so many. */
     private static final int COLD_ATTEMPTS = 3;
 
+    private final Duration longestWait;
     private final InstantSource clock;
     private final Consumer<String> warnings;
     private final Fleet fleet;
@@ -36,6 +37,7 @@ public final class Controller implements AutoCloseable {
     private final Reports reports;
 
     public Controller(ActionStore actions, ControlSettings settings, InstantSource clock, Consumer<String> warnings) {
+        longestWait = settings.longestWait();
         this.clock = clock;
         this.warnings = warnings;
         fleet = new Fleet(actions, settings, clock, warnings);
@@ -87,7 +89,10 @@ public final class Controller implements AutoCloseable {
                     return new Activation(
                             id, SandboxState.COLD, false, Json.error(message), List.of(), began, clock.millis(), true);
                 }
-                if ((lease.cold() && ++coldAttempts == COLD_ATTEMPTS) || !mayRetry(lease, e, avoided)) {
+                boolean spent = e.kind() == Kind.AGENT_LOST
+                        ? clock.millis() - began > longestWait.toMillis()
+                        : lease.cold() && ++coldAttempts == COLD_ATTEMPTS;
+                if (spent || !mayRetry(lease, e, avoided)) {
                     throw e;
                 }
                 warnings.accept(Fleet.describe(lease.slot()) + ": " + message);
@@ -123,7 +128,7 @@ public final class Controller implements AutoCloseable {
         FoldOutcome outcome;
         List<Link> links;
         synchronized (fleet) {
-            List<Slot> warm = reports.slots(tenant).stream()
+            List<Slot> warm = fleet.scheduler.slotsOf(tenant).stream()
                     .filter(slot -> slot.state() == SandboxState.WARM)
                     .toList();
             links = warm.stream().map(fleet::linkOf).distinct().toList();

@@ -3,40 +3,49 @@ package io.kerf.faas.control;
 import io.kerf.faas.Agent;
 import io.kerf.faas.SandboxState;
 import io.kerf.faas.Status;
+import io.kerf.faas.schedule.Host;
 import io.kerf.faas.schedule.Slot;
 import io.kerf.fold.MemoryReport;
 import io.kerf.fold.store.PageCounts;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What the controller tells of itself. It waits for no agent on another machine. */
 record Reports(Fleet fleet) {
+    /** Only the nodes that hold something of the tenant's are looked at afresh. */
     Status status(String tenant) {
         var states = new LinkedHashMap<Slot, SandboxState>();
-        List<Link> reachable;
+        var involved = new ArrayList<Link>();
+        long memory = 0;
+        long cap = 0;
         synchronized (fleet) {
-            reachable = fleet.links.values().stream()
-                    .filter(link -> link.host != null)
-                    .toList();
-            slots(tenant).forEach(slot -> states.put(slot, slot.state()));
+            fleet.scheduler.slotsOf(tenant).forEach(slot -> states.put(slot, slot.state()));
+            Set<Host> used = states.keySet().stream().map(Slot::host).collect(Collectors.toSet());
+            for (Link link : fleet.links.values()) {
+                Host host = link.host;
+                cap += host == null ? 0 : host.capBytes();
+                if (host != null && (used.contains(host) || host.hasBasesOf(tenant))) {
+                    involved.add(link);
+                } else if (host != null) {
+                    memory += host.memoryBytes();
+                }
+            }
         }
         var reports = new HashMap<String, Agent.SandboxReport>();
         var bases = new ArrayList<Status.Base>();
-        long memory = 0;
-        long cap = 0;
-        for (Link link : reachable) {
+        for (Link link : involved) {
             Map<String, Agent.SandboxReport> own = link.agent.sandboxes();
             reports.putAll(own);
             memory += link.agent.sharedBytes()
                     + own.values().stream()
                             .mapToLong(report -> report.memory().heldBytes())
                             .sum();
-            cap += link.capBytes();
             link.agent.bases().stream()
                     .filter(base -> base.owner().tenant().equals(tenant))
                     .forEach(base -> bases.add(new Status.Base(
@@ -53,28 +62,9 @@ record Reports(Fleet fleet) {
                     .map(link -> link.host == null
                             ? new NodeUsage(link.name, false, 0, 0, link.capBytes())
                             : new NodeUsage(
-                                    link.name,
-                                    true,
-                                    link.host.slots().size(),
-                                    link.host.memoryBytes(),
-                                    link.capBytes()))
+                                    link.name, true, link.host.slotCount(), link.host.memoryBytes(), link.capBytes()))
                     .toList();
         }
-    }
-
-    /** The tenant's sandboxes, oldest first. */
-    List<Slot> slots(String tenant) {
-        var slots = new ArrayList<Slot>();
-        synchronized (fleet) {
-            for (Link link : fleet.links.values()) {
-                if (link.host != null) {
-                    slots.addAll(link.host.slots());
-                }
-            }
-            slots.removeIf(slot -> !slot.pool().name().tenant().equals(tenant));
-        }
-        slots.sort(Comparator.comparingLong(Slot::serial));
-        return slots;
     }
 
     private static Status.Sandbox describe(Slot slot, SandboxState state, Agent.@Nullable SandboxReport report) {

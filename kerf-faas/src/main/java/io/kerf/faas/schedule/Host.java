@@ -14,7 +14,7 @@ public final class Host {
     final SequencedSet<Slot> slots = new LinkedHashSet<>();
     final SequencedSet<Slot> dueToFold = new LinkedHashSet<>();
     Shared shared = Shared.NONE;
-    Set<String> tenantsWithBases = Set.of();
+    private Set<String> tenantsWithBases = Set.of();
 
     /** A fold uses every core, and a function's second sandbox should find the base that its first made. */
     @Nullable
@@ -70,6 +70,14 @@ public final class Host {
 
     public Set<Slot> slots() {
         return Set.copyOf(slots);
+    }
+
+    public int slotCount() {
+        return slots.size();
+    }
+
+    public boolean hasBasesOf(String tenant) {
+        return tenantsWithBases.contains(tenant);
     }
 
     /** Whether the calls under way could take it past its cap, so that it needs close watching. */

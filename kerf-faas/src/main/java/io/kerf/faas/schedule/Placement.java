@@ -110,7 +110,7 @@ record Placement(Policy policy, Collection<Host> hosts) {
         if (pool.slotsByHost.containsKey(host)) {
             return host.shared.bases().containsKey(pool.name) ? 3 : 2;
         }
-        return spare > host.capBytes / 2 && host.tenantsWithBases.contains(pool.name.tenant()) ? 1 : 0;
+        return spare > host.capBytes / 2 && host.hasBasesOf(pool.name.tenant()) ? 1 : 0;
     }
 
     private static Choice start(Ticket ticket, Host host) {

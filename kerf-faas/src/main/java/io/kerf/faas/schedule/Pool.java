@@ -7,6 +7,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeSet;
 
 /** One version of a function: its sandboxes on all nodes, its waiting requests, and what it has been seen to need. */
@@ -18,6 +19,10 @@ public final class Pool {
     final Name name;
     final long limitBytes;
     final Demand demand;
+
+    /** Shared by all pools of the tenant. */
+    final Set<Slot> tenantSlots;
+
     final NavigableSet<Slot> warm = new TreeSet<>(LATEST_FIRST);
     final NavigableSet<Slot> folded = new TreeSet<>(LATEST_FIRST);
     final Map<Host, Integer> slotsByHost = new LinkedHashMap<>();
@@ -38,17 +43,18 @@ public final class Pool {
     /** A function, whatever its version. */
     public record Name(String tenant, String function) {}
 
-    Pool(Name name, long limitBytes, Demand demand) {
+    Pool(Name name, long limitBytes, Demand demand, Set<Slot> tenantSlots) {
         this.name = name;
         this.limitBytes = limitBytes;
         this.demand = demand;
+        this.tenantSlots = tenantSlots;
     }
 
     public Name name() {
         return name;
     }
 
-    /** What to set aside for a new sandbox. One unknown action does not clear more than half a node. */
+    /** What to set aside for a new sandbox. An unknown action does not clear more than half a node. */
     long bytesToStart(Host host, boolean serves) {
         boolean known = serves ? measured : peakBytes > 0;
         return known ? peakBytes : Math.max(peakBytes, Math.min(limitBytes, host.capBytes / 2));

@@ -10,6 +10,7 @@ import io.kerf.faas.schedule.Ticket.Refusal;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -30,6 +31,7 @@ public final class Scheduler {
     private final InstantSource clock;
     private final LongFunction<String> ids;
     private final List<Host> hosts = new ArrayList<>();
+    private final Map<String, Set<Slot>> slotsByTenant = new HashMap<>();
     private final Keeper keeper;
     private final Admission admission;
 
@@ -58,7 +60,13 @@ public final class Scheduler {
     }
 
     public Pool newPool(Pool.Name name, long limitBytes) {
-        return new Pool(name, limitBytes, new Demand(settings.idleTime().toMillis()));
+        Set<Slot> slots = slotsByTenant.computeIfAbsent(name.tenant(), _ -> new LinkedHashSet<>());
+        return new Pool(name, limitBytes, new Demand(settings.idleTime().toMillis()), slots);
+    }
+
+    /** Oldest first. */
+    public List<Slot> slotsOf(String tenant) {
+        return List.copyOf(slotsByTenant.getOrDefault(tenant, Set.of()));
     }
 
     /** Purges the function's sandboxes, busy ones when their calls end. Returns those that go now. */

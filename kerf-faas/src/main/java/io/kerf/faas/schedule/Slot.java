@@ -61,16 +61,13 @@ public final class Slot implements IdleSandbox {
         this.pool = pool;
         this.host = host;
         host.slots.add(this);
+        pool.tenantSlots.add(this);
         pool.slotsByHost.merge(host, 1, Integer::sum);
         count(1);
     }
 
     public String id() {
         return id;
-    }
-
-    public long serial() {
-        return serial;
     }
 
     public Pool pool() {
@@ -176,6 +173,7 @@ public final class Slot implements IdleSandbox {
         set(SandboxState.PURGED, heldBytes, 0);
         if (host.slots.remove(this)) {
             count(-1);
+            pool.tenantSlots.remove(this);
             pool.slotsByHost.computeIfPresent(host, (_, count) -> count == 1 ? null : count - 1);
             host.largestBytes = host.slots.stream()
                     .mapToLong(each -> each.pool.peakBytes)

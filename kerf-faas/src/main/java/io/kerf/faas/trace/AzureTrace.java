@@ -6,12 +6,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The Azure Functions trace of 2019: calls by the minute, with durations and memory in files beside them. */
@@ -23,6 +25,7 @@ final class AzureTrace {
     private static final double MOST_MB = 65_536;
     private static final double MOST_MILLIS = 3_600_000;
     private static final String FUNCTION = "HashFunction";
+    private static final String OWNER = "HashOwner";
     private static final String APP = "HashApp";
 
     private final Row header;
@@ -36,7 +39,7 @@ final class AzureTrace {
         this.header = header;
         this.cut = cut;
         for (int column = 0; column < header.cells().size(); column++) {
-            if (header.cell(column).matches("\\d[\\d.,\\h]*")) {
+            if (header.cell(column).matches("\\d[\\d.,\\h]*([eE]\\+?\\d+)?")) {
                 long minute = header.whole(column, "a minute");
                 if (minute > Trace.MAX_MINUTES || columnsByMinute.put(minute, column) != null) {
                     throw header.problem("minute " + minute + " is repeated, or past a year");
@@ -64,6 +67,7 @@ final class AzureTrace {
     Trace read(Sheet sheet, Consumer<String> warnings) throws IOException {
         var builder = new Trace.Builder(header.path(), cut);
         Map<String, Entry> entries = entries(sheet);
+        warnOfOtherColumns(warnings);
         Map<String, Double> durations = beside("duration", "Average", MOST_MILLIS);
         Map<String, Double> memory = beside("memory", "AverageAllocatedMb", MOST_MB);
         long[] minutes = columnsByMinute.keySet().stream()
@@ -104,11 +108,22 @@ final class AzureTrace {
         return builder.build(functions, Math.min(cut.minutes(), length - cut.skipMinutes()) * Trace.MINUTE);
     }
 
+    private void warnOfOtherColumns(Consumer<String> warnings) {
+        var known = new HashSet<>(columnsByMinute.values());
+        Stream.of(FUNCTION, APP, OWNER, "Trigger").map(header::column).forEach(known::add);
+        IntStream.range(0, header.cells().size())
+                .filter(column -> !known.contains(column))
+                .limit(3)
+                .forEach(
+                        column -> warnings.accept(header.path() + ", line " + header.line() + ": column " + (column + 1)
+                                + ", '" + header.cell(column) + "', is not the number of a minute, and is left out"));
+    }
+
     /** By name, so that the order of the rows changes nothing. A function has a row for each of its triggers. */
     private Map<String, Entry> entries(Sheet sheet) throws IOException {
         int functionColumn = header.require(FUNCTION);
         int appColumn = header.column(APP);
-        int ownerColumn = header.column("HashOwner");
+        int ownerColumn = header.column(OWNER);
         var entries = new TreeMap<String, Entry>();
         for (Row row = sheet.next(); row != null; row = sheet.next()) {
             row.requireWithin(header);

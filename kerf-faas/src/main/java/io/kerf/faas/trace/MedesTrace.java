@@ -6,7 +6,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Medes's request files: rows of timestamp, application and environment. An environment is a function. */
 final class MedesTrace {
@@ -24,7 +27,8 @@ final class MedesTrace {
         long numbers = cells.stream()
                 .filter(cell -> cell.matches("[-+]?\\d[\\d.,\\h]*"))
                 .count();
-        return numbers > 0 && 2 * numbers >= cells.size();
+        return (numbers > 0 && 2 * numbers >= cells.size())
+                || !namedColumns(cells(row)).isEmpty();
     }
 
     static Trace read(Sheet sheet, Row first, Trace.Cut cut) throws IOException {
@@ -34,9 +38,18 @@ final class MedesTrace {
         long origin = -1;
         long previous = 0;
         long last = 0;
-        for (Row next = first; next != null; next = sheet.next()) {
+        List<Integer> named = namedColumns(cells(first));
+        for (Row next = named.isEmpty() ? first : sheet.next(); next != null; next = sheet.next()) {
             Row row = cells(next);
-            if (row.cell(0).matches("[-−]1([.,]0+)?")) {
+            if (!named.isEmpty()) {
+                if (next.cells().equals(first.cells())) {
+                    continue;
+                }
+                row.requireWithin(cells(first));
+                row = new Row(
+                        row.path(), row.line(), named.stream().map(row::cell).toList(), row.separator());
+            }
+            if (row.cell(0).matches("[-−]1([.,]0+)?([eE]\\+?0+)?")) {
                 requireEnd(sheet, row);
                 break;
             }
@@ -66,6 +79,18 @@ final class MedesTrace {
             }
         }
         return builder.build(functions, last);
+    }
+
+    /** Where a header has the timestamp, the application and the environment; empty if the row is no such header. */
+    private static List<Integer> namedColumns(Row row) {
+        List<Integer> columns = Stream.of("(time|ts|arrival).*", "app.*", "env.*")
+                .flatMap(name -> IntStream.range(0, row.cells().size())
+                        .filter(column ->
+                                row.cell(column).toLowerCase(Locale.ROOT).matches(name))
+                        .limit(1)
+                        .boxed())
+                .toList();
+        return columns.size() == 3 ? columns : List.of();
     }
 
     /** Medes reads words, so spaces and tabs may be mixed; and a spreadsheet may have taken a whole row for a cell. */

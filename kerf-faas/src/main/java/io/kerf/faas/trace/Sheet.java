@@ -48,7 +48,7 @@ final class Sheet implements Closeable {
 
         long whole(int column, String what) throws IOException {
             try {
-                return Numbers.whole(cell(column), separator);
+                return Numbers.whole(cell(column), this);
             } catch (IllegalArgumentException e) {
                 throw problem(what + " " + e.getMessage());
             }
@@ -56,7 +56,7 @@ final class Sheet implements Closeable {
 
         double decimal(int column, String what) throws IOException {
             try {
-                return Numbers.decimal(cell(column), separator);
+                return Numbers.decimal(cell(column), this);
             } catch (IllegalArgumentException e) {
                 throw problem(what + " " + e.getMessage());
             }
@@ -109,7 +109,7 @@ final class Sheet implements Closeable {
         for (TextFile.Line line = text.next(); line != null; line = text.next()) {
             char by = separator == 0 ? guessSeparator(line.text()) : separator;
             List<String> cells = split(line.text(), by);
-            if (!cells.isEmpty() && !cells.getFirst().startsWith("#")) {
+            if (!cells.isEmpty() && !isComment(cells)) {
                 return new Row(path, line.number(), cells, by);
             }
         }
@@ -119,6 +119,11 @@ final class Sheet implements Closeable {
     @Override
     public void close() throws IOException {
         text.close();
+    }
+
+    /** A spreadsheet's error, such as {@code #VALUE!}, is no comment. */
+    private static boolean isComment(List<String> cells) {
+        return cells.getFirst().startsWith("#") && !cells.getFirst().matches("#(#+|[A-Z/0]+[!?]|N/A|NV)");
     }
 
     private static String plain(String name) {

@@ -30,6 +30,7 @@ class TraceTest {
                 "500 0 0\n2000 1 3\n2000 0 0\n-1 0 0\n",
                 "  500   0\t0\n\n2000\t1\t3\n2000 0 0",
                 "\uFEFFMy trace,,\r\ntime,app,env\r\n500,0,0\r\n,,\r\n\"2,000\",1,3\r\n2000.0,0,0\r\n-1,,\r\n",
+                "# notes\nEnv,Note,Time (ms),App\n0,,500,0\n3,x,2E+03,1\n0,,2000,0\n",
                 "sep=;\n500;0;0\n2 000;1;3;\n2000,00;0;0\n-1;-1;-1\n",
                 "\"500 0 0\"\n\"2000 1 3\"\n\"2000 0 0\"\n"
             })
@@ -42,6 +43,7 @@ class TraceTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
                     0 0 0/5 0|line 2: has 2 cells
+                    0,0,0/#VALUE!,0,0|line 2: the timestamp is '#VALUE!'
                     x 0 0/5 0 0|line 1: the timestamp is 'x'
                     0 0 0//5 0 -3|line 3: the environment is '-3'
                     9 0 0/5 0 0|line 2: the timestamp 5 is before
@@ -116,7 +118,8 @@ class TraceTest {
     private void writeAzure() throws IOException {
         Files.writeString(
                 folder.resolve("invocations.csv"), HEADER + "o,a,f,http,1,0,1\np,b,g,timer,0,1,0\no,a,f,queue,1,0,0\n");
-        Files.writeString(folder.resolve("durations.csv"), "HashApp,HashFunction,Average\nb,g,1500\na,f,30\n");
+        Files.writeString(
+                folder.resolve("durations.csv"), "HashApp;HashFunction;Average;Minimum\nb;g;1.500;0,5\na;f;30;1\n");
         Files.writeString(folder.resolve("app_memory.csv"), "HashApp;AverageAllocatedMb\na;120,5\nb;64\n");
     }
 
