@@ -13,6 +13,7 @@ import io.kerf.keys.attest.dcap.Measurement;
 import io.kerf.keys.attest.standin.StandInAuthority;
 import io.kerf.keys.attest.standin.StandInDevice;
 import io.kerf.keys.attest.standin.StandInMachine;
+import io.kerf.remote.client.Applicant;
 import io.kerf.remote.client.Expectations;
 import io.kerf.remote.client.RemoteStore;
 import io.kerf.remote.ops.AuditLog;
@@ -28,11 +29,11 @@ import io.kerf.remote.rpc.Route;
 import io.kerf.remote.rpc.RpcClient;
 import io.kerf.remote.rpc.RpcServer;
 import io.kerf.remote.trust.Authority;
+import io.kerf.remote.trust.Certificates;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Invite;
 import io.kerf.remote.trust.Pem;
 import io.kerf.remote.trust.PrivateFiles;
-import io.kerf.remote.trust.Subject;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -216,15 +217,24 @@ class AttestedKeyManagerTest {
     @Test
     void aRestartNeedsNoQuoteAndAnImpostorMeanwhileGetsNoRequest() throws IOException {
         Client client = pinnedClient("patient");
+        Identity certified = Applicant.certify(
+                Certificates.newKeyPair(),
+                Invite.parse(server.invite("impostor", "--key-manager")),
+                List.of(server.address),
+                Roles.KEY_MANAGER,
+                "",
+                Duration.ZERO);
         try (RemoteStore running = client.store()) {
             byte[] answer = running.keySource().answer(REQUEST).getFirst();
             assertThat(manager.stop()).isZero();
             var requests = new AtomicInteger();
 
-            try (var _ = impostor(requests)) {
+            try (var _ = impostor(certified, requests)) {
                 client.backUp(data(4, 1000)).failsWith("the quote was made for another key");
                 assertThatThrownBy(() -> running.keySource().answer(REQUEST))
                         .hasMessageContaining("its key has changed");
+                server.user("revoke", "impostor").ok();
+                client.backUp(data(4, 1000)).failsWith("its credential has been revoked");
             }
             assertThat(requests).hasValue(0);
 
@@ -287,7 +297,7 @@ class AttestedKeyManagerTest {
     }
 
     /** On the key manager's port, with a good certificate, it passes on the quotes of a real enclave. */
-    private static Closeable impostor(AtomicInteger requests) throws IOException {
+    private static Closeable impostor(Identity identity, AtomicInteger requests) throws IOException {
         KeyManagerEnclave real = newEnclave();
         String collateral = INTEL.collateral().toJson();
         var impostor = new RpcServer(
@@ -296,7 +306,7 @@ class AttestedKeyManagerTest {
                 new AuditLog(folder.resolve("impostor.log"), _ -> {}));
         impostor.start(
                 manager.address,
-                Authority.read(server.folder.resolve("authority.pem")).issue(Subject.ofRole(Roles.KEY_MANAGER)),
+                identity,
                 List.of(
                         new Route<>(
                                 AttestationCalls.QUOTE,

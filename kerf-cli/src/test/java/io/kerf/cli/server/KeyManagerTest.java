@@ -91,6 +91,19 @@ class KeyManagerTest {
     }
 
     @Test
+    void aNewInviteDoesNotUndoStrictModeAndADamagedEnrolmentIsNotReplacedUnasked() throws IOException {
+        Client user = server.enrol("careful");
+        Enrolment first = user.remote().enrolment();
+        user.remote().save(new Enrolment(first.identity(), true, first.expectations()));
+
+        user.run("init", "--invite", server.invite("careful")).ok();
+
+        assertThat(user.remote().enrolment().isStrict()).isTrue();
+        Files.writeString(user.remote().enrolmentFile(), "mode strict");
+        user.run("init", "--invite", server.invite("careful")).failsWith("or remove it to enrol afresh");
+    }
+
+    @Test
     void eachServerIsDeniedTheOthersSecret() throws IOException {
         assertThat(server.errors()).isEmpty();
         assertThat(server.folder.resolve("key-manager-secret.pem")).doesNotExist();

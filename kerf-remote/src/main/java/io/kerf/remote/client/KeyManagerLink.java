@@ -12,12 +12,16 @@ import io.kerf.remote.protocol.AttestationCalls.Evidence;
 import io.kerf.remote.protocol.Roles;
 import io.kerf.remote.rpc.Address;
 import io.kerf.remote.rpc.RpcClient;
-import io.kerf.remote.trust.FirstKey;
+import io.kerf.remote.trust.Certificates;
 import io.kerf.remote.trust.Identity;
 import java.io.IOException;
+import java.security.PublicKey;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The way to the key manager. Where that has to attest, nothing else is sent to it before it has. Thread-safe. */
@@ -26,7 +30,10 @@ final class KeyManagerLink implements AutoCloseable {
     private final Enrolment enrolment;
     private final Duration patience;
     private final InstantSource clock = InstantSource.system();
-    private final FirstKey tlsKey = new FirstKey();
+
+    /** Of the first handshake. All later ones are held to it, so that no other key can take an attested one's place. */
+    private final AtomicReference<@Nullable PublicKey> tlsKey = new AtomicReference<>();
+
     private @Nullable RpcClient apart;
     private @Nullable Lease lease;
 
@@ -52,7 +59,7 @@ final class KeyManagerLink implements AutoCloseable {
         if (apart == null) {
             Identity identity = enrolment.identity();
             var target = new RpcClient.Target(Address.parse(address), Roles.KEY_MANAGER, identity.pin());
-            apart = new RpcClient(target, identity, patience, policy.isPresent() ? tlsKey : null);
+            apart = new RpcClient(target, identity, patience, this::objectionTo);
         }
         if (policy.isPresent() && (lease == null || !lease.covers(clock.instant()))) {
             lease = attest(apart, policy.get(), address);
@@ -67,12 +74,26 @@ final class KeyManagerLink implements AutoCloseable {
         }
     }
 
+    private @Nullable String objectionTo(X509Certificate certificate) {
+        PublicKey key = certificate.getPublicKey();
+        if (!server.terms().keyManagerSerials().contains(Certificates.serialOf(certificate))) {
+            return "its credential has been revoked, or is newer than this command";
+        }
+        return tlsKey.compareAndSet(null, key) || key.equals(tlsKey.get()) || policy().isEmpty()
+                ? null
+                : "its key has changed since it attested";
+    }
+
     private Lease attest(RpcClient manager, Policy policy, String address) throws IOException {
         var challenge = new Challenge(clock);
         Evidence evidence = manager.call(AttestationCalls.QUOTE, Secret.of(challenge.nonce()));
         try {
             return new KeyManagerVerifier(policy, clock)
-                    .check(challenge, evidence.quote(), Collateral.parse(evidence.collateral()), tlsKey.get());
+                    .check(
+                            challenge,
+                            evidence.quote(),
+                            Collateral.parse(evidence.collateral()),
+                            Objects.requireNonNull(tlsKey.get()));
         } catch (AttestationException failure) {
             throw new AttestationException(
                     "the key manager at " + address + " is refused: " + failure.getMessage(), failure);

@@ -11,6 +11,7 @@ import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Invite;
 import io.kerf.remote.trust.PrivateFiles;
+import io.kerf.text.Failures;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -95,7 +96,10 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
             Optional<Enrolment> earlier = earlierEnrolment();
             var enrolment = new Enrolment(
                     identity,
-                    store.terms().isStrict(),
+                    store.terms().isStrict()
+                            || earlier.filter(old -> old.isStrict()
+                                            && old.identity().pin().equals(invite.pin()))
+                                    .isPresent(),
                     earlier.map(Enrolment::expectations).orElse(Expectations.NONE));
             applicant.finish(enrolment.toText());
             save(enrolment);
@@ -119,7 +123,7 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
         }
     }
 
-    private String currentUser(String pin) {
+    private String currentUser(String pin) throws IOException {
         return earlierEnrolment()
                 .map(Enrolment::identity)
                 .filter(identity -> identity.pin().equals(pin))
@@ -127,11 +131,12 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
                 .orElse("");
     }
 
-    private Optional<Enrolment> earlierEnrolment() {
+    /** One that cannot be read may have demanded more than a new one would, so only its user may drop it. */
+    private Optional<Enrolment> earlierEnrolment() throws IOException {
         try {
-            return Optional.of(Enrolment.read(enrolmentFile()));
-        } catch (IOException noneOrDamaged) {
-            return Optional.empty();
+            return Files.exists(enrolmentFile()) ? Optional.of(Enrolment.read(enrolmentFile())) : Optional.empty();
+        } catch (IOException damaged) {
+            throw new IOException(Failures.describe(damaged) + ", or remove it to enrol afresh", damaged);
         }
     }
 }

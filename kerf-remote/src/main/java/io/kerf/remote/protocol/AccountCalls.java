@@ -32,6 +32,7 @@ public final class AccountCalls {
      * How a user is to work with the server.
      *
      * @param keyManager its address, or empty if the server hosts it
+     * @param keyManagerSerials of the key managers' certificates that have not been revoked
      */
     public record Terms(
             String storeId,
@@ -43,6 +44,7 @@ public final class AccountCalls {
             boolean takesProofs,
             boolean isStrict,
             String keyManager,
+            List<String> keyManagerSerials,
             EpochState epoch,
             Enclaves enclaves) {}
 
@@ -105,7 +107,8 @@ public final class AccountCalls {
         out.number(terms.messageBytes).number(terms.objectBatch).number(terms.keyBatch);
         FLAG.write(out, terms.takesProofs);
         FLAG.write(out, terms.isStrict);
-        STATE.write(out.text(terms.keyManager), terms.epoch);
+        Codec.TEXT.list().write(out.text(terms.keyManager), terms.keyManagerSerials);
+        STATE.write(out, terms.epoch);
         ENCLAVES.write(out, terms.enclaves);
     }
 
@@ -120,6 +123,7 @@ public final class AccountCalls {
                 FLAG.read(in),
                 FLAG.read(in),
                 in.text(),
+                Codec.TEXT.list().read(in),
                 STATE.read(in),
                 ENCLAVES.read(in));
     }

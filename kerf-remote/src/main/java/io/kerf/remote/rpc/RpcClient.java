@@ -6,7 +6,6 @@ import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
 import io.kerf.remote.rpc.RefusedException.Reason;
-import io.kerf.remote.trust.FirstKey;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.PinnedTrust;
 import java.io.Closeable;
@@ -75,23 +74,24 @@ public final class RpcClient implements Closeable {
 
     /** Connects at the first call. {@code patience} is how long a call is repeated while the server is away. */
     public RpcClient(Target target, @Nullable Identity identity, Duration patience) throws IOException {
-        this(target, identity, patience, null);
+        this(target, identity, patience, PinnedTrust.Scrutiny.NONE);
     }
 
-    /** With a {@code firstKey}, it speaks only to the holder of the first key that it meets. */
-    public RpcClient(Target target, @Nullable Identity identity, Duration patience, @Nullable FirstKey firstKey)
+    /** The same, for a client that asks more of the server's certificate than its authority and role. */
+    public RpcClient(Target target, @Nullable Identity identity, Duration patience, PinnedTrust.Scrutiny scrutiny)
             throws IOException {
         Tls.silenceLibraries();
         this.target = target;
         this.patience = patience;
         for (Address address : target.addresses) {
-            lines.add(lineTo(address, identity, firstKey));
+            lines.add(lineTo(address, identity, scrutiny));
         }
         current.set(ThreadLocalRandom.current().nextInt(lines.size()));
     }
 
-    private Line lineTo(Address address, @Nullable Identity identity, @Nullable FirstKey firstKey) throws IOException {
-        var trust = new PinnedTrust(target.pin, target.role::equals, firstKey);
+    private Line lineTo(Address address, @Nullable Identity identity, PinnedTrust.Scrutiny scrutiny)
+            throws IOException {
+        var trust = new PinnedTrust(target.pin, target.role::equals, scrutiny);
         ManagedChannel channel = NettyChannelBuilder.forTarget("dns:///" + address)
                 .overrideAuthority(target.role + ".kerf.invalid")
                 .sslContext(Tls.forClient(trust, identity))

@@ -77,6 +77,7 @@ final class AccountService {
                 settings.get(SKIP_SHARED_UPLOADS),
                 settings.get(STRICT_DOMAINS).contains(visit.account().domain()),
                 settings.get(KEY_MANAGER).map(Address::toString).orElse(""),
+                folder.accounts().keyManagerSerials(),
                 stateFor(visit),
                 AttestationSettings.forClients(settings));
     }

@@ -3,6 +3,7 @@ package io.kerf.remote.server;
 import io.kerf.keys.Secret;
 import io.kerf.remote.ops.AuditLog;
 import io.kerf.remote.protocol.AccountCalls.Application;
+import io.kerf.remote.protocol.Roles;
 import io.kerf.remote.rpc.Caller;
 import io.kerf.remote.rpc.Codec;
 import io.kerf.remote.rpc.RefusedException;
@@ -21,6 +22,7 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -55,6 +57,9 @@ public final class Accounts {
                 (out, it) -> Codec.FLAG.write(out.text(it.user).number(it.generation), it.isAppendOnly),
                 in -> new Credential(in.text(), in.number(), Codec.FLAG.read(in)));
         static final RecordKind<Credential> KIND = new RecordKind<>("credentials", CODEC);
+
+        /** Those of key managers once more, so that listing them does not read every user's. */
+        static final RecordKind<Credential> OF_KEY_MANAGERS = new RecordKind<>("keymanagers", CODEC);
     }
 
     /** An invite. {@code holder} is the public key that has used it, or empty. */
@@ -154,6 +159,9 @@ public final class Accounts {
             Offer open = offerFor(view, name, application);
             Offer.KIND.put(view, name, new Offer(open.credential, open.serial, open.expires, application.publicKey()));
             Credential.KIND.put(view, open.serial, open.credential);
+            if (application.role().equals(Roles.KEY_MANAGER)) {
+                Credential.OF_KEY_MANAGERS.put(view, open.serial, open.credential);
+            }
             return open;
         });
         audit.record("enrol", "user", offer.credential.user, "credential", offer.serial, "peer", peer);
@@ -174,6 +182,23 @@ public final class Accounts {
                 throw forbidden("this credential of " + subject.name() + " has been revoked");
             }
             return new Member(account, credential.isAppendOnly);
+        });
+    }
+
+    List<String> keyManagerSerials() throws IOException {
+        return records.read(view -> {
+            var serials = new ArrayList<String>();
+            for (Map.Entry<String, Credential> known :
+                    Credential.OF_KEY_MANAGERS.all(view).entrySet()) {
+                Credential credential = known.getValue();
+                if (Account.KIND
+                        .find(view, credential.user)
+                        .filter(account -> account.generation() == credential.generation)
+                        .isPresent()) {
+                    serials.add(known.getKey());
+                }
+            }
+            return serials;
         });
     }
 

@@ -11,18 +11,25 @@ import org.jspecify.annotations.Nullable;
 
 /** Trusts the certificates that one authority issued directly, for some roles. Host names play no part. */
 public final class PinnedTrust extends X509ExtendedTrustManager {
+    /** A further test of a certificate that the authority issued for a wanted role. */
+    public interface Scrutiny {
+        Scrutiny NONE = _ -> null;
+
+        @Nullable
+        String objectionTo(X509Certificate certificate);
+    }
+
     private final String pin;
     private final Predicate<String> isWantedRole;
-    private final @Nullable FirstKey firstKey;
+    private final Scrutiny scrutiny;
     private volatile @Nullable String objection;
 
     public PinnedTrust(String pin, Predicate<String> isWantedRole) {
-        this(pin, isWantedRole, null);
+        this(pin, isWantedRole, Scrutiny.NONE);
     }
 
-    /** With a {@code firstKey}, it trusts only one of those certificates' keys. */
-    public PinnedTrust(String pin, Predicate<String> isWantedRole, @Nullable FirstKey firstKey) {
-        this.firstKey = firstKey;
+    public PinnedTrust(String pin, Predicate<String> isWantedRole, Scrutiny scrutiny) {
+        this.scrutiny = scrutiny;
         this.pin = pin;
         this.isWantedRole = isWantedRole;
     }
@@ -81,9 +88,7 @@ public final class PinnedTrust extends X509ExtendedTrustManager {
             if (!isWantedRole.test(role)) {
                 return "its certificate is that of a " + role;
             }
-            return firstKey == null || firstKey.admits(chain[0].getPublicKey())
-                    ? null
-                    : "its key has changed since it attested";
+            return scrutiny.objectionTo(chain[0]);
         } catch (GeneralSecurityException | IllegalArgumentException forged) {
             return "its certificate is not signed by the authority that it names";
         }

@@ -24,6 +24,7 @@ class SharedChunkerTest {
                 false,
                 false,
                 "",
+                List.of(),
                 new EpochState(1, 1, Secret.random()),
                 new AccountCalls.Enclaves("", List.of(), Duration.ofDays(1), false));
         Codec<AccountCalls.Terms> codec = AccountCalls.TERMS.reply();
