@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** Entries with their content, in order, while the chunks that come next are fetched in the background. */
@@ -62,40 +63,59 @@ public final class Feed implements AutoCloseable {
         }
     }
 
-    private record Batch(Deque<Item> items, CompletableFuture<?> fetch) {}
+    private record Batch(Deque<Item> items, CompletableFuture<?> fetch, boolean isLast) {}
 
     private final Repository repository;
     private final Entries entries;
-    private final Deque<Batch> batches = new ArrayDeque<>();
+    private final Executor planner;
+    private final Deque<CompletableFuture<Batch>> batches = new ArrayDeque<>();
     private @Nullable PieceCursor pieces;
     private Bundle.@Nullable LazyChunk lastShared;
-    private boolean exhausted;
+    private volatile boolean exhausted;
 
+    /** The entries are asked for on the thread that calls {@link #next}. */
     public Feed(Repository repository, Entries entries) {
+        this(repository, entries, Runnable::run);
+    }
+
+    private Feed(Repository repository, Entries entries, Executor planner) {
         this.repository = repository;
         this.entries = entries;
+        this.planner = planner;
+    }
+
+    /** Also walks the entries in the background, so that the round trips for metadata hold nothing up. */
+    public static Feed walkingAhead(Repository repository, Entries entries) {
+        return new Feed(repository, entries, repository.workers().blocking());
     }
 
     /** Null after the last. */
     public @Nullable Item next() throws IOException {
-        while (!batches.isEmpty() && batches.getFirst().items.isEmpty()) {
-            Workers.settle(batches.removeFirst().fetch);
+        while (true) {
+            while (batches.size() < BUNDLES_AHEAD) {
+                CompletableFuture<?> before =
+                        batches.isEmpty() ? CompletableFuture.completedFuture(true) : batches.getLast();
+                batches.add(before.thenApplyAsync(_ -> Workers.unchecked(this::plan), planner));
+            }
+            Batch batch = Workers.await(batches.getFirst());
+            if (!batch.items.isEmpty() || batch.isLast) {
+                return batch.items.pollFirst();
+            }
+            Workers.settle(batch.fetch);
+            var _ = batches.removeFirst();
         }
-        while (!exhausted && batches.size() < BUNDLES_AHEAD) {
-            plan();
-        }
-        return batches.isEmpty() ? null : batches.getFirst().items.pollFirst();
     }
 
     @Override
     public void close() {
-        batches.forEach(batch -> Workers.settle(batch.fetch));
+        exhausted = true;
+        batches.forEach(planned -> Workers.settle(planned.thenCompose(Batch::fetch)));
     }
 
-    private void plan() throws IOException {
+    private Batch plan() throws IOException {
         var bundle = new Bundle(repository);
         var items = new ArrayDeque<Item>();
-        while (!bundle.isFull() && items.size() < MAX_ITEMS_PER_BUNDLE) {
+        while (!exhausted && !bundle.isFull() && items.size() < MAX_ITEMS_PER_BUNDLE) {
             Item item = planItem(bundle);
             if (item == null) {
                 exhausted = true;
@@ -103,7 +123,7 @@ public final class Feed implements AutoCloseable {
             }
             items.add(item);
         }
-        batches.add(new Batch(items, bundle.fetch()));
+        return new Batch(items, bundle.fetch(), exhausted);
     }
 
     private @Nullable Item planItem(Bundle bundle) throws IOException {
