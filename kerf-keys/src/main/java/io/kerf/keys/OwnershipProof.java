@@ -1,5 +1,6 @@
 package io.kerf.keys;
 
+import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import javax.crypto.Cipher;
@@ -23,6 +24,10 @@ public final class OwnershipProof {
     }
 
     public byte[] of(byte[] object) {
+        return of(ByteBuffer.wrap(object));
+    }
+
+    private byte[] of(ByteBuffer object) {
         try {
             Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
             cipher.init(Cipher.ENCRYPT_MODE, key, NONCE);
@@ -33,7 +38,7 @@ public final class OwnershipProof {
         }
     }
 
-    public boolean verifies(byte[] proof, byte[] object) {
+    public boolean verifies(byte[] proof, ByteBuffer object) {
         return MessageDigest.isEqual(of(object), proof);
     }
 }

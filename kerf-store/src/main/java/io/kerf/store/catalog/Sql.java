@@ -21,6 +21,9 @@ public final class Sql {
         T from(ResultSet row) throws SQLException;
     }
 
+    /** Where there are no arrays. Starting a statement costs the driver more than a look-up costs the database. */
+    private static final int KEYS_PER_STATEMENT = 32;
+
     private final Connection connection;
     private final Function<SQLException, IOException> explain;
     private final Map<String, PreparedStatement> prepared = new HashMap<>();
@@ -61,11 +64,20 @@ public final class Sql {
 
     /** Runs a query whose last parameter is written {@code = ANY (?)}, and stands for the keys: Long[] or byte[][]. */
     public <T> List<T> listForKeys(String query, Row<T> mapper, Object[] keys, Object... leading) throws IOException {
-        String text = hasArrays ? query : query.replace("= ANY (?)", "= ?");
-        Object[] parameters = Arrays.copyOf(leading, leading.length + 1);
+        if (hasArrays && keys.length > 0) {
+            Object[] parameters = Arrays.copyOf(leading, leading.length + 1);
+            parameters[leading.length] = keys;
+            return list(query, mapper, parameters);
+        }
         var values = new ArrayList<T>();
-        for (Object key : hasArrays && keys.length > 0 ? new Object[] {keys} : keys) {
-            parameters[leading.length] = key;
+        int count = keys.length < KEYS_PER_STATEMENT / 4 ? 1 : KEYS_PER_STATEMENT;
+        String text = query.replace("= ANY (?)", "IN (?" + ", ?".repeat(count - 1) + ")");
+        Object[] parameters = Arrays.copyOf(leading, leading.length + count);
+        for (int first = 0; first < keys.length; first += count) {
+            for (int i = 0; i < count; i++) {
+                // The last key fills the last statement, and counts once.
+                parameters[leading.length + i] = keys[Math.min(first + i, keys.length - 1)];
+            }
             values.addAll(list(text, mapper, parameters));
         }
         return values;

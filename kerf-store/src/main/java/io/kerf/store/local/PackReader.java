@@ -7,20 +7,28 @@ import io.kerf.store.StoredObject;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.catalog.ObjectTable.Place;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiPredicate;
+import java.util.stream.Collectors;
 
 /** Reads objects from known places and verifies them. Ranges that lie close together are read as one. */
 final class PackReader {
     private static final int LOCAL_GAP = 256 << 10;
     private static final int REMOTE_GAP = 2 << 20;
+
+    /** About what stays in a core's cache between being read and being hashed. */
+    private static final int CACHED_BYTES = 512 << 10;
 
     private record Wanted(ObjectId id, Place place) {
         long end() {
@@ -43,12 +51,10 @@ final class PackReader {
         places.forEach((id, place) ->
                 byPack.computeIfAbsent(place.pack(), _ -> new ArrayList<>()).add(new Wanted(id, place)));
         var results = new HashMap<ObjectId, Fetched>();
+        Map<String, Long> bytesByPack = places.values().stream()
+                .collect(Collectors.groupingBy(Place::pack, Collectors.summingLong(Place::length)));
         for (Map.Entry<String, List<Wanted>> pack : byPack.entrySet()) {
-            Optional<byte[]> whole = recent.find(
-                    pack.getKey(),
-                    pack.getValue().stream()
-                            .mapToLong(one -> one.place.length())
-                            .sum());
+            Optional<byte[]> whole = recent.find(pack.getKey(), bytesByPack);
             for (Wanted one : whole.isPresent() ? pack.getValue() : List.<Wanted>of()) {
                 if (verify(one, whole.orElseThrow(), one.place.start()) instanceof Fetched.Found found) {
                     results.put(one.id, found);
@@ -65,17 +71,57 @@ final class PackReader {
     }
 
     Map<ObjectId, Fetched> read(Map<ObjectId, Place> places) throws IOException {
+        var results = new HashMap<ObjectId, Fetched>();
+        for (List<Wanted> run : runsOf(places, Long.MAX_VALUE)) {
+            readRun(run, results);
+        }
+        return results;
+    }
+
+    /** Those of the objects that are stored soundly and pass the test, which sees their bytes where they were read. */
+    Set<ObjectId> passing(Map<ObjectId, Place> places, BiPredicate<ObjectId, ByteBuffer> test) throws IOException {
+        var passed = new HashSet<ObjectId>();
+        for (List<Wanted> run : runsOf(places, blobs.isRemote() ? Long.MAX_VALUE : CACHED_BYTES)) {
+            byte[] bytes;
+            try {
+                bytes = bytesOf(run);
+            } catch (FileSystemException unreadable) {
+                continue;
+            }
+            for (Wanted one : run) {
+                int start = one.place.start() - run.getFirst().place.start();
+                int length = one.place.length();
+                if (length >= 0
+                        && length <= bytes.length - start
+                        && ObjectId.ofContent(bytes, start, length).equals(one.id)
+                        && test.test(one.id, ByteBuffer.wrap(bytes, start, length))) {
+                    passed.add(one.id);
+                }
+            }
+        }
+        return passed;
+    }
+
+    private List<List<Wanted>> runsOf(Map<ObjectId, Place> places, long maxBytes) {
         var wanted = new ArrayList<Wanted>();
         places.forEach((id, place) -> wanted.add(new Wanted(id, place)));
         wanted.sort(Comparator.comparing((Wanted one) -> one.place.pack()).thenComparingInt(one -> one.place.start()));
-        var results = new HashMap<ObjectId, Fetched>();
+        var runs = new ArrayList<List<Wanted>>();
         for (int first = 0, next = 1; first < wanted.size(); next++) {
-            if (next == wanted.size() || !isClose(wanted.get(next - 1), wanted.get(next))) {
-                readRun(wanted.subList(first, next), results);
+            if (next == wanted.size()
+                    || !isClose(wanted.get(next - 1), wanted.get(next))
+                    || wanted.get(next).end() - wanted.get(first).place.start() > maxBytes) {
+                runs.add(wanted.subList(first, next));
                 first = next;
             }
         }
-        return results;
+        return runs;
+    }
+
+    private byte[] bytesOf(List<Wanted> run) throws IOException {
+        Place first = run.getFirst().place;
+        int length = Math.clamp(run.getLast().end() - first.start(), 0, BlobStore.MAX_BLOB);
+        return blobs.read(Packs.blobOf(first.pack()), first.start(), length);
     }
 
     private boolean isClose(Wanted earlier, Wanted later) {
@@ -87,8 +133,7 @@ final class PackReader {
         Place first = run.getFirst().place;
         byte[] bytes;
         try {
-            int length = Math.clamp(run.getLast().end() - first.start(), 0, BlobStore.MAX_BLOB);
-            bytes = blobs.read(Packs.blobOf(first.pack()), first.start(), length);
+            bytes = bytesOf(run);
         } catch (NoSuchFileException absent) {
             run.forEach(one -> results.put(one.id, failed(one, "is missing")));
             return;

@@ -1,6 +1,5 @@
 package io.kerf.store.local;
 
-import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
 import io.kerf.store.QuotaExceededException;
 import io.kerf.store.StoredObject;
@@ -9,12 +8,13 @@ import io.kerf.store.catalog.ObjectTable.Standing;
 import io.kerf.store.catalog.Tables;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -22,7 +22,7 @@ import java.util.stream.Collectors;
 /** The writes of one backup on a server, under a quota that counts all that the user owns, shared or not. */
 public final class TenantSession implements Closeable {
     /** A user's word that they have an object, and the test of it against the stored bytes. */
-    public record Claim(ObjectId id, int length, Predicate<byte[]> isProvedBy) {}
+    public record Claim(ObjectId id, int length, Predicate<ByteBuffer> isProvedBy) {}
 
     /**
      * What came of some claims.
@@ -30,9 +30,6 @@ public final class TenantSession implements Closeable {
      * @param newBytes in the granted objects that the user did not own before
      */
     public record Granted(Set<ObjectId> ids, long newBytes) {}
-
-    /** An object that the user has been shown to have. */
-    private record Had(ObjectId id, int length, List<ObjectId> references) {}
 
     private final PackStore store;
     private final long owner;
@@ -58,37 +55,18 @@ public final class TenantSession implements Closeable {
      * own. Children come before parents. A false proof has the same outcome as an absent object.
      */
     public Granted claim(List<Claim> claims, long quota) throws IOException {
-        Map<ObjectId, Fetched> copies = store.reader.read(store.catalog.read(tables -> placesOf(tables, claims)));
-        var proved = new ArrayList<Had>();
-        for (Claim claim : claims) {
-            // Removing it keeps a repeated claim from being hashed over and over.
-            if (copies.remove(claim.id) instanceof Fetched.Found(StoredObject object)
-                    && claim.isProvedBy.test(object.bytes())) {
-                proved.add(new Had(object.id(), object.length(), object.references()));
-            }
-        }
-        return proved.isEmpty() ? new Granted(Set.of(), 0) : store.catalog.add(tables -> grant(tables, proved, quota));
+        var tests = new HashMap<ObjectId, Predicate<ByteBuffer>>();
+        claims.forEach(claim -> tests.putIfAbsent(claim.id, claim.isProvedBy));
+        Set<ObjectId> proved = store.reader.passing(
+                store.catalog.read(tables -> placesOf(tables, claims)),
+                (id, bytes) -> Objects.requireNonNull(tests.get(id)).test(bytes));
+        return claimUnread(
+                claims.stream().map(Claim::id).filter(proved::contains).toList(), quota);
     }
 
     /** As {@link #claim}, for objects that the user is known to have. It reads no pack, so it notices no rot. */
     public Granted claimUnread(List<ObjectId> ids, long quota) throws IOException {
-        return store.catalog.add(tables -> {
-            Map<ObjectId, Standing> known = tables.objects().lookUp(owner, ids);
-            Map<Long, List<ObjectId>> references = tables.objects()
-                    .referencesOf(known.values().stream()
-                            .map(standing -> standing.row().number())
-                            .toList());
-            var had = new ArrayList<Had>();
-            for (ObjectId id : ids) {
-                if (known.get(id) instanceof Standing standing && standing.row().place() instanceof Place place) {
-                    had.add(new Had(
-                            id,
-                            place.length(),
-                            references.getOrDefault(standing.row().number(), List.of())));
-                }
-            }
-            return grant(tables, had, quota);
-        });
+        return ids.isEmpty() ? new Granted(Set.of(), 0) : store.catalog.add(tables -> grant(tables, ids, quota));
     }
 
     public void commit(ObjectId root) throws IOException {
@@ -112,30 +90,37 @@ public final class TenantSession implements Closeable {
         return places;
     }
 
-    private Granted grant(Tables tables, List<Had> proved, long quota) throws IOException {
+    private Granted grant(Tables tables, List<ObjectId> had, long quota) throws IOException {
         tables.state().requireWritable();
-        var involved = new HashSet<ObjectId>();
-        for (Had object : proved) {
-            involved.add(object.id());
-            involved.addAll(object.references());
-        }
-        Map<ObjectId, Standing> known = tables.objects().lookUp(owner, involved);
-        var granted = new HashMap<Long, Had>();
-        for (Had object : proved) {
-            if (known.get(object.id()) instanceof Standing standing
-                    && standing.row().place() != null
-                    && object.references().stream()
-                            .allMatch(id -> known.get(id) instanceof Standing child && child.isOwnedWhole())) {
-                granted.put(standing.row().number(), object);
-                known.put(object.id(), new Standing(standing.row(), standing.isWhole(), true));
+        Map<ObjectId, Standing> known = tables.objects().lookUp(owner, had);
+        Map<Long, List<ObjectId>> references = tables.objects()
+                .referencesOf(known.values().stream()
+                        .map(standing -> standing.row().number())
+                        .toList());
+        known.putAll(tables.objects()
+                .lookUp(
+                        owner,
+                        references.values().stream()
+                                .flatMap(List::stream)
+                                .filter(id -> !known.containsKey(id))
+                                .collect(Collectors.toSet())));
+        var granted = new HashSet<ObjectId>();
+        var lengths = new HashMap<Long, Integer>();
+        for (ObjectId id : had) {
+            if (known.get(id) instanceof Standing standing
+                    && standing.row().place() instanceof Place place
+                    && references.getOrDefault(standing.row().number(), List.of()).stream()
+                            .allMatch(child -> known.get(child) instanceof Standing below && below.isOwnedWhole())) {
+                granted.add(id);
+                lengths.put(standing.row().number(), place.length());
+                known.put(id, new Standing(standing.row(), standing.isWhole(), true));
             }
         }
-        long newBytes = tables.owners().grant(owner, granted.keySet(), lease.epoch()).stream()
-                .map(granted::get)
-                .mapToLong(Had::length)
+        long newBytes = tables.owners().grant(owner, lengths.keySet(), lease.epoch()).stream()
+                .mapToLong(number -> lengths.getOrDefault(number, 0))
                 .sum();
         charge(tables, newBytes, quota);
-        return new Granted(granted.values().stream().map(Had::id).collect(Collectors.toSet()), newBytes);
+        return new Granted(granted, newBytes);
     }
 
     private void charge(Tables tables, long bytes, long quota) throws IOException {
