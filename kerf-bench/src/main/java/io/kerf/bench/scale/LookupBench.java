@@ -78,7 +78,7 @@ final class LookupBench {
             double before = median(few.subList(WARM_UP, few.size()));
             double after = median(many.subList(WARM_UP, many.size()));
             report(
-                    "%,d random IDs, all %s: %.1f ms among 1 million, %.1f ms among %d million; ratio %.2f",
+                    "%,d random IDs, all %s: %.1f ms among 1 million, %.1f ms among %d million; ratio %.2f (target: at most 2)",
                     BATCH, isPresent ? "present" : "absent", before, after, millions, after / before);
         }
     }

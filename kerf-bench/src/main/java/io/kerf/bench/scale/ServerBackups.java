@@ -30,16 +30,17 @@ final class ServerBackups implements AutoCloseable {
     private final Path scratch = Files.createTempDirectory("kerf-scale-bench");
     private final Postgres postgres = new Postgres();
     private final S3Proxy s3 = new S3Proxy();
+    private boolean isWarm;
 
     ServerBackups(Path tree) throws IOException {
         this.tree = tree;
     }
 
-    /** The two kinds take turns. The first round warms the page cache and S3Proxy, and does not count. */
+    /** The two kinds take turns. Unless an earlier part has warmed the page cache and S3Proxy, one round does that first. */
     void speed(int rounds) throws IOException {
         var embedded = new ArrayList<Double>();
         var shared = new ArrayList<Double>();
-        for (int round = 0; round <= rounds; round++) {
+        for (int round = isWarm ? 1 : 0; round <= rounds; round++) {
             double local = firstBackup();
             double remote = firstBackup("--storage", s3.newAddress(), "--catalog", postgres.newDatabase());
             report("round %d: embedded %.2f s, S3 and PostgreSQL %.2f s", round, local, remote);
@@ -49,7 +50,7 @@ final class ServerBackups implements AutoCloseable {
             }
         }
         report(
-                "medians: %.2f s and %.2f s, so %.0f%% of the embedded server's speed",
+                "medians: %.2f s and %.2f s, so %.0f%% of the embedded server's speed (target: 60%%)",
                 median(embedded), median(shared), 100 * median(embedded) / median(shared));
     }
 
@@ -76,6 +77,7 @@ final class ServerBackups implements AutoCloseable {
             alone.environment.put("KERF_REPO", s3.newAddress());
             alone.run("init");
             countRequests("no server", alone, relay);
+            isWarm = true;
         }
     }
 
@@ -89,11 +91,15 @@ final class ServerBackups implements AutoCloseable {
     private void countRequests(String kind, User user, S3Relay relay) throws IOException {
         relay.takeRequests();
         user.run("backup", ".");
-        report("%s, first backup: %s", kind, tally(relay));
+        Map<String, Long> first = tally(relay);
+        report("%s, first backup: %s", kind, first);
         user.run("backup", ".");
         report("%s, unchanged backup: %s", kind, tally(relay));
         user.run("restore", "latest", "--target", user.home.resolve("restored").toString());
-        report("%s, restore: %s", kind, tally(relay));
+        Map<String, Long> restore = tally(relay);
+        report(
+                "%s, restore: %s, which is %.2f requests a pack (target: about 1)",
+                kind, restore, (double) restore.getOrDefault("GET pack", 0L) / first.getOrDefault("PUT pack", 1L));
     }
 
     private static Map<String, Long> tally(S3Relay relay) {

@@ -35,14 +35,17 @@ record TreeBench(Path corpus, int rounds) {
                     firstDisk = firstDisk == 0 ? disk : firstDisk;
                     firstSent = firstSent == 0 ? sent : firstSent;
                     report(
-                            "proofs %-5s %7s user, %s: adds %6.1f MB (%5.1f%%), sends %6.1f MB (%5.1f%%)",
+                            "proofs %-5s %7s user, %s: adds %6.1f MB (%5.1f%%), sends %6.1f MB (%5.1f%%)%s",
                             proofs,
                             who,
                             tree,
                             disk / 1e6,
                             100.0 * disk / firstDisk,
                             sent / 1e6,
-                            100.0 * sent / firstSent);
+                            100.0 * sent / firstSent,
+                            who.equals("another") && tree.equals("v1")
+                                    ? " (target: under 5%" + (proofs ? " each)" : " added)")
+                                    : "");
                 }
             }
         }
@@ -62,7 +65,9 @@ record TreeBench(Path corpus, int rounds) {
                     "local %.2f s, remote %.2f s (server CPU %.2f s)",
                     local[round], remote[round], server.cpuSeconds() - cpu);
         }
-        report("first backup, medians: remote runs at %.0f%% of the local speed", 100 * median(local) / median(remote));
+        report(
+                "first backup, medians: remote runs at %.0f%% of the local speed (target: 70%%)",
+                100 * median(local) / median(remote));
     }
 
     void latency(Site site) throws IOException {
@@ -85,7 +90,7 @@ record TreeBench(Path corpus, int rounds) {
             }
         }
         report(
-                "a 50 ms round trip, medians: backup %+.0f%%, restore %+.0f%%",
+                "a 50 ms round trip, medians: backup %+.0f%%, restore %+.0f%% (target: under 30%% each)",
                 100 * (median(backups[1]) / median(backups[0]) - 1),
                 100 * (median(restores[1]) / median(restores[0]) - 1));
     }

@@ -25,12 +25,13 @@ final class Wire implements AutoCloseable {
     Wire(Address server, Duration roundTrip) throws IOException {
         delayNanos = roundTrip.toNanos() / 2;
         inBackground(() -> {
-            while (true) {
+            while (!listener.isClosed()) {
                 Socket near = listener.accept();
                 var far = new Socket(InetAddress.getLoopbackAddress(), server.port());
                 relay(near, far, sent);
                 relay(far, near, new LongAdder());
             }
+            return true;
         });
     }
 
@@ -60,7 +61,7 @@ final class Wire implements AutoCloseable {
         });
         inBackground(() -> {
             try (to) {
-                for (Packet packet; (packet = underWay.take()).bytes.length > 0; ) {
+                for (Packet packet = underWay.take(); packet.bytes.length > 0; packet = underWay.take()) {
                     TimeUnit.NANOSECONDS.sleep(packet.dueNanos - System.nanoTime());
                     to.getOutputStream().write(packet.bytes);
                 }
