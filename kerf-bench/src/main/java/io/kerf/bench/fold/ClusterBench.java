@@ -42,7 +42,7 @@ import java.util.function.Consumer;
 /** A cluster on loopback, with the controller in this JVM and each agent in its own. Run it as root. */
 public final class ClusterBench implements Hub.Roll, AutoCloseable {
     private static final List<String> PARTS = List.of("warm", "remote");
-    private static final int WARM_UP_CALLS = 6000;
+    private static final int WARM_UP_CALLS = 5000;
     private static final int TIMED_CALLS = 1000;
     private static final int WARM_UP_WAKES = 8;
     private static final int TIMED_WAKES = 15;

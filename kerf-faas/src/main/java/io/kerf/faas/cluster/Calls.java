@@ -38,8 +38,8 @@ final class Calls {
     /** Requests under way are bounded by the controller's queue, so these only keep a faulty caller in check. */
     static final Limits LIMITS = new Limits(64 << 20, 16_384, 8192, 4L << 30);
 
-    /** The most bytes of pages in one reply. */
-    static final int BATCH_BYTES = 1 << 20;
+    /** The most bytes of pages in one reply. Larger ones would outlive an agent's small young generation. */
+    static final int BATCH_BYTES = 256 << 10;
 
     private static final String OF_CONTROLLER = "kerf.faas.v1.Controller/";
     private static final String OF_AGENT = "kerf.faas.v1.Agent/";

@@ -134,20 +134,6 @@ final class Holder implements AutoCloseable {
         }
     }
 
-    private static List<List<Loan.Span>> batches(List<Loan.Span> spans) {
-        var batches = new ArrayList<List<Loan.Span>>();
-        long room = 0;
-        for (Loan.Span span : spans) {
-            if (span.length() > room || batches.isEmpty()) {
-                batches.add(new ArrayList<>());
-                room = Calls.BATCH_BYTES;
-            }
-            batches.getLast().add(span);
-            room -= span.length();
-        }
-        return batches;
-    }
-
     private final class RemoteLoan implements Loan {
         private final long id;
         private final List<Fabric.Key> keys;
@@ -232,7 +218,7 @@ final class Holder implements AutoCloseable {
 
         private void readByGrpc(int part, List<Span> spans, MemorySegment into) throws IOException {
             try {
-                batches(spans).stream()
+                Span.inBatches(spans, Calls.BATCH_BYTES).stream()
                         .gather(Gatherers.mapConcurrent(BATCHES_AT_ONCE, batch -> Map.entry(batch, fetch(part, batch))))
                         .forEach(fetched -> {
                             int at = 0;

@@ -26,6 +26,7 @@ public final class Line implements AutoCloseable {
     private static final int HANDLE_PEER_FAILURE = 1;
     private static final int FIELD_FLAGS = 16;
     private static final int CLOSE_BY_FORCE = 1;
+    private static final int LANDING_BYTES = 2 << 20;
     private static final Map<Long, Line> BY_ENDPOINT = new ConcurrentHashMap<>();
     private static final MemorySegment ON_FAILURE = failureHandler();
 
@@ -59,21 +60,15 @@ public final class Line implements AutoCloseable {
         }
         // A read that was given up may still arrive, and must not land in memory that has another use by then.
         try (var landing =
-                new MappedMemory(spans.stream().mapToLong(Span::length).sum())) {
-            var done = new CompletableFuture<Boolean>();
-            long address = landing.segment().address();
-            worker.post(() -> begin(region, spans, address, done));
-            try {
-                Worker.await(done);
-            } catch (IOException e) {
-                landing.keepAddresses();
-                close();
-                throw e;
-            }
-            long at = 0;
-            for (Span span : spans) {
-                MemorySegment.copy(landing.segment(), at, into, span.offset(), span.length());
-                at += span.length();
+                new MappedMemory(spans.stream().mapToInt(Span::length).reduce(LANDING_BYTES, Math::max))) {
+            landing.useHugePages();
+            for (List<Span> batch : Span.inBatches(spans, LANDING_BYTES)) {
+                land(region, batch, landing);
+                long at = 0;
+                for (Span span : batch) {
+                    MemorySegment.copy(landing.segment(), at, into, span.offset(), span.length());
+                    at += span.length();
+                }
             }
         }
     }
@@ -93,6 +88,19 @@ public final class Line implements AutoCloseable {
                 }
             }
         });
+    }
+
+    private void land(Fabric.Key region, List<Span> spans, MappedMemory landing) throws IOException {
+        var done = new CompletableFuture<Boolean>();
+        long address = landing.segment().address();
+        worker.post(() -> begin(region, spans, address, done));
+        try {
+            Worker.await(done);
+        } catch (IOException e) {
+            landing.keepAddresses();
+            close();
+            throw e;
+        }
     }
 
     private void begin(Fabric.Key region, List<Span> spans, long landing, CompletableFuture<Boolean> done) {

@@ -12,6 +12,7 @@ public final class MappedMemory implements AutoCloseable {
     static final int READ_WRITE = 3;
 
     private static final int NORESERVE = 0x4000;
+    private static final int MADV_HUGEPAGE = 14;
     private static final int MADV_NOHUGEPAGE = 15;
 
     private final Arena arena;
@@ -31,8 +32,14 @@ public final class MappedMemory implements AutoCloseable {
         return segment;
     }
 
+    /** Until the next {@link #clear}, for memory that is about to be filled: a fault for each page costs far more. */
+    public void useHugePages() {
+        Syscall.MADVISE.attempt(segment.address(), segment.byteSize(), MADV_HUGEPAGE);
+    }
+
     /** Gives the memory back; it then reads as zeros. */
     public void clear() {
+        Syscall.MADVISE.attempt(segment.address(), segment.byteSize(), MADV_NOHUGEPAGE);
         Syscall.MADVISE.attempt(segment.address(), segment.byteSize(), MADV_DONTNEED);
     }
 

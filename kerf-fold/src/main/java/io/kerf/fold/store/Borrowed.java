@@ -16,7 +16,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
  */
 final class Borrowed implements AutoCloseable {
     private static final int PIECE_BYTES = 16 << 10;
-    private static final int PIECES_PER_SPAN = 32;
+    private static final int PIECES_PER_SPAN = 16;
 
     private final Loan loan;
     private final List<Part> parts = new CopyOnWriteArrayList<>();
@@ -32,6 +32,9 @@ final class Borrowed implements AutoCloseable {
         private final MappedMemory memory;
         private final BitSet present = new BitSet();
         private final BitSet wanted = new BitSet();
+
+        /** Most of it is here, in huge pages, so all of it counts. */
+        private boolean dense;
 
         private Part(long size) throws IOException {
             this.size = size;
@@ -63,7 +66,7 @@ final class Borrowed implements AutoCloseable {
 
         long bytes() {
             synchronized (Borrowed.this) {
-                return (long) present.cardinality() * PIECE_BYTES;
+                return dense ? size : (long) present.cardinality() * PIECE_BYTES;
             }
         }
 
@@ -83,6 +86,10 @@ final class Borrowed implements AutoCloseable {
             synchronized (Borrowed.this) {
                 absent.or(wanted);
                 absent.andNot(present);
+                if (!dense && (long) wanted.cardinality() * PIECE_BYTES > size * 3 / 4) {
+                    dense = true;
+                    memory.useHugePages();
+                }
             }
             var spans = new ArrayList<Loan.Span>();
             for (int first = absent.nextSetBit(0); first >= 0; ) {
@@ -133,6 +140,7 @@ final class Borrowed implements AutoCloseable {
             for (Part part : parts) {
                 part.present.clear();
                 part.wanted.clear();
+                part.dense = false;
                 part.memory.clear();
             }
         }

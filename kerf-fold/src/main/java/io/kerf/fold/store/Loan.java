@@ -2,6 +2,7 @@ package io.kerf.fold.store;
 
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A base that another node keeps for this one. Only {@link #read} may block. */
@@ -15,7 +16,22 @@ public interface Loan extends AutoCloseable {
     }
 
     /** A stretch of a part's stored bytes. */
-    record Span(long offset, int length) {}
+    record Span(long offset, int length) {
+        /** Groups spans in their order. Only a single span can pass the limit. */
+        public static List<List<Span>> inBatches(List<Span> spans, int limit) {
+            var batches = new ArrayList<List<Span>>();
+            long room = -1;
+            for (Span span : spans) {
+                if (span.length > room) {
+                    batches.add(new ArrayList<>());
+                    room = limit;
+                }
+                batches.getLast().add(span);
+                room -= span.length;
+            }
+            return batches;
+        }
+    }
 
     Standing standing();
 
