@@ -24,9 +24,8 @@ final class CoreBench {
     private static final int WINDOWS = Integer.getInteger("kerf.windows", 16);
     private static final long WINDOW_NANOS = TimeUnit.SECONDS.toNanos(1);
     private static final int USERS_PER_WINDOW = 2;
-    private static final long WARMING_NANOS = TimeUnit.SECONDS.toNanos(12);
 
-    /** About the mean of the source trees' objects. */
+    /** Below the mean of the source trees' objects, so the work for each object weighs no less than it does there. */
     private static final int OBJECT_BYTES = 48 << 10;
 
     /** Some work, with the server's CPU time and the time that passed. */
@@ -93,12 +92,6 @@ final class CoreBench {
         }
         try (RemoteStore store = site.enrol(server, "default").remote().open()) {
             putAll(server, store, packs);
-            // The compiler counts calls, and a server that has run for a day has had more than full batches bring here.
-            List<List<StoredObject>> singles =
-                    packs.getFirst().stream().map(List::of).toList();
-            for (long start = System.nanoTime(); System.nanoTime() - start < WARMING_NANOS; ) {
-                putAll(server, store, singles);
-            }
         }
         var windows = new ArrayList<Window>();
         while (windows.size() < WINDOWS) {
