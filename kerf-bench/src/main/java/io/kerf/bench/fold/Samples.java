@@ -13,8 +13,12 @@ public final class Samples {
     public <T> T time(Callable<T> work) throws Exception {
         long start = System.nanoTime();
         T result = work.call();
-        millis.add((System.nanoTime() - start) / 1e6);
+        add(System.nanoTime() - start);
         return result;
+    }
+
+    public void add(long nanos) {
+        millis.add(nanos / 1e6);
     }
 
     public double percentile(int percent) {

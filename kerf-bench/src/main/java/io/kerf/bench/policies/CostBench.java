@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 /** Measures the simulator's costs on the folding benchmark's rig, and prints them as the file that it reads. */
 final class CostBench {
     private static final int ROUNDS = 5;
+    private static final int TWINS = 3;
 
     private final Rig rig;
     private final Action action;
@@ -56,16 +57,18 @@ final class CostBench {
         long alone = rig.sharedBytes();
         costs.put(Cost.BASE_MB, mib((double) alone));
 
-        startAndFold(new Action(
-                action.tenant(),
-                "twin",
-                action.language(),
-                action.code(),
-                action.main(),
-                action.memoryMb(),
-                action.timeoutMillis()));
+        for (int twin = 0; twin < TWINS; twin++) {
+            startAndFold(new Action(
+                    action.tenant(),
+                    "twin" + twin,
+                    action.language(),
+                    action.code(),
+                    action.main(),
+                    action.memoryMb(),
+                    action.timeoutMillis()));
+        }
         long withTwin = rig.sharedBytes();
-        costs.put(Cost.TWIN_BASE_MB, mib((double) (withTwin - alone)));
+        costs.put(Cost.TWIN_BASE_MB, mib((double) (withTwin - alone) / TWINS));
 
         sandboxes.addAll(List.of(startAndFold(action), startAndFold(action)));
         cycle(sandboxes, Cost.SHARED_FOLDED_MB, Cost.SHARED_AWAKE_MB, Cost.SHARED_WAKE_MS);

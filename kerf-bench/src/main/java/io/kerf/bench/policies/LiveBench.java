@@ -25,6 +25,7 @@ record LiveBench(Workloads workloads) {
     static final List<String> ACTIONS = List.of("vanilla", "linalg", "ml");
 
     private static final int FUNCTIONS = 24;
+    private static final int USUAL_CAP_MB = 2500;
     private static final int TIGHT_CAP_MB = 700;
 
     /** The functions take about 930 MB warm. The load is light enough that fixed keeps up on two cores. */
@@ -42,15 +43,15 @@ record LiveBench(Workloads workloads) {
                 fixed.latencyMs().p99() / medes.latencyMs().p99());
     }
 
-    /** Calls are sparse enough that sandboxes fold by idleness as well as for the cap. */
+    /** Calls are sparse enough that sandboxes fold by idleness. The stand-ins below press against the cap. */
     void againstSimulator() throws IOException {
-        print("%d functions, a call a second for 10 minutes, under a cap of %d MB", FUNCTIONS, TIGHT_CAP_MB);
-        compare(poisson(600, 1), sources(), ACTIONS, TIGHT_CAP_MB);
+        print("%d functions, a call a second for 10 minutes, under a cap of %d MB", FUNCTIONS, USUAL_CAP_MB);
+        compare(poisson(600, 1), sources(), ACTIONS, USUAL_CAP_MB);
     }
 
     void standInsAgainstSimulator(Path azure) throws IOException {
         print("The first 10 minutes of the Azure trace, with stand-ins, under a cap of 2500 MB");
-        compare(Trace.read(azure, new Trace.Cut(0, 10, 1, 1), PolicyBench::warn), List.of(), List.of(), 2500);
+        compare(Trace.read(azure, new Trace.Cut(0, 10, 1, 1), PolicyBench::warn), List.of(), List.of(), USUAL_CAP_MB);
     }
 
     private static void compare(Trace trace, List<Replay.Source> sources, List<String> actions, int capMb)

@@ -21,8 +21,10 @@ final class TraceBench {
     private static final int CAP_MB = 2500;
     private static final int PAGE = 4096;
 
-    /** Of the embedded registry, and of a look-up on the wire. */
-    private static final int BYTES_PER_FINGERPRINT = 8;
+    // As the cluster benchmark measures them. Only a first fold can look pages up, and only in another node's base.
+    private static final double REDIS_BYTES_PER_PAGE = 32.5;
+    private static final double COMMANDS_PER_PAGE = 0.065;
+    private static final double COMMANDS_PER_LOOK_UP = 132;
 
     private TraceBench() {}
 
@@ -50,21 +52,20 @@ final class TraceBench {
         double took = (System.nanoTime() - began) / 1e9;
         Simulator.Work work = result.work();
         double seconds = result.outcome().seconds();
-        double perByte = (double) StoreSettings.DEFAULT.chunksPerPage() / PAGE;
+        double pages = (double) work.peakIndexedBytes() / PAGE;
         print(
                 "An hour of 500 copies of the Azure trace (%,d functions, %,.0f calls a second) on 1,000 nodes",
                 trace.functions().size(), trace.calls() / seconds);
         show("medes", result.outcome());
         print("  simulated in %.0f s: %.1f µs a call, scheduler included", took, 1e6 * took / trace.calls());
+        print("  registry: at most %,.0f pages of bases, %,.0f MiB in Redis", pages, mib(pages * REDIS_BYTES_PER_PAGE));
         print(
-                "  registry: at most %,.0f entries, %,.0f MiB embedded",
-                work.peakIndexedBytes() * perByte, mib(work.peakIndexedBytes() * perByte * BYTES_PER_FINGERPRINT));
-        print(
-                "  each second, were every fold to ask: %.1f look-ups with %,.0f fingerprints in all, %.1f bases added, %.1f removed",
-                work.folds() / seconds,
-                work.foldedBytes() * perByte / seconds,
+                "  each second: at most %.1f look-ups, %.1f bases added and %.1f removed; at most %,.0f Redis commands",
+                work.firstFolds() / seconds,
                 work.basesMade() / seconds,
-                work.basesRetired() / seconds);
+                work.basesRetired() / seconds,
+                (work.firstFolds() * COMMANDS_PER_LOOK_UP + COMMANDS_PER_PAGE * work.publishedBytes() / PAGE)
+                        / seconds);
     }
 
     static Simulator.Result simulate(Trace trace, List<String> actions, PolicySettings policy, int nodes, int capMb)

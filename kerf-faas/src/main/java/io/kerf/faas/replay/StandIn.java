@@ -7,6 +7,7 @@ import java.util.Locale;
 
 /** Traces have no code. This Python action takes a function's memory and times, and folds about as its costs say. */
 final class StandIn {
+    @SuppressWarnings("InlineFormatString")
     private static final String CODE = """
             import mmap, os, random, time
             began = time.monotonic()
@@ -23,6 +24,7 @@ final class StandIn {
                 time.sleep(max(0, %.3f - (time.monotonic() - began)))
                 return {"total": total}
             """;
+
     private static final int PAGE = 4096;
     private static final int PAGES_PER_MB = 256;
 
@@ -32,7 +34,6 @@ final class StandIn {
     private StandIn() {}
 
     /** {@code bare} is an interpreter with nothing loaded, whose costs come anyway. */
-    @SuppressWarnings("InlineFormatString")
     static String code(Trace.Function function, Profile profile, Profile bare) {
         double extraMb = profile.get(Cost.WARM_MB) - bare.get(Cost.WARM_MB);
         double baseShare = (profile.get(Cost.BASE_MB) - bare.get(Cost.BASE_MB)) / Math.max(1, extraMb);

@@ -8,8 +8,8 @@ final class Ledger {
     private final Recorder recorder;
     private long bytes;
     private long fullestNodeBytes;
-    private long folds;
-    private long foldedBytes;
+    private long firstFolds;
+    private long publishedBytes;
     private long evictions;
     private long basesMade;
     private long basesRetired;
@@ -27,9 +27,8 @@ final class Ledger {
         recorder.memory(agenda.now(), bytes);
     }
 
-    void folded(long read) {
-        folds++;
-        foldedBytes += read;
+    void firstFold() {
+        firstFolds++;
     }
 
     void evicted() {
@@ -38,6 +37,7 @@ final class Ledger {
 
     void baseMade(long whole) {
         basesMade++;
+        publishedBytes += whole;
         indexedBytes += whole;
         peakIndexedBytes = Math.max(peakIndexedBytes, indexedBytes);
     }
@@ -49,6 +49,6 @@ final class Ledger {
 
     Simulator.Work work() {
         return new Simulator.Work(
-                folds, evictions, basesMade, basesRetired, foldedBytes, peakIndexedBytes, fullestNodeBytes);
+                firstFolds, evictions, basesMade, basesRetired, publishedBytes, peakIndexedBytes, fullestNodeBytes);
     }
 }

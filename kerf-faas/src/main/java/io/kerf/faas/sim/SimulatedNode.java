@@ -95,8 +95,8 @@ final class SimulatedNode {
 
     void fold(Slot slot) {
         Sandbox sandbox = get(slot);
-        ledger.folded(sandbox.base == null ? sandbox.profile.bytes(Cost.WARM_MB) : sandbox.bytes);
         if (sandbox.base == null) {
+            ledger.firstFold();
             sandbox.base = baseFor(slot.pool().name(), sandbox.profile);
             sandbox.base.users++;
         }

@@ -51,15 +51,15 @@ public final class Simulator {
     /**
      * What the nodes did, beyond what a caller sees.
      *
-     * @param foldedBytes the pages that folds looked up in the registry
+     * @param publishedBytes the pages of all bases that were made, at their full size
      * @param peakIndexedBytes the most pages of bases that the registry held at once, at their full size
      */
     public record Work(
-            long folds,
+            long firstFolds,
             long evictions,
             long basesMade,
             long basesRetired,
-            long foldedBytes,
+            long publishedBytes,
             long peakIndexedBytes,
             long fullestNodeBytes) {}
 
