@@ -4,7 +4,7 @@
 
   <groupId>io.kerf</groupId>
   <artifactId>kerf</artifactId>
-  <version>1.0.0-SNAPSHOT</version>
+  <version>1.0.0</version>
   <packaging>pom</packaging>
 
   <name>Kerf</name>

@@ -4,7 +4,7 @@
   <parent>
     <groupId>io.kerf</groupId>
     <artifactId>kerf</artifactId>
-    <version>1.0.0-SNAPSHOT</version>
+    <version>1.0.0</version>
   </parent>
 
   <artifactId>kerf-remote</artifactId>
