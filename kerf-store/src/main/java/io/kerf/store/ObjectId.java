@@ -10,14 +10,9 @@ public record ObjectId(long first, long second, long third, long fourth) {
     public static final int BYTES = 32;
 
     public static ObjectId ofContent(byte[] content) {
-        return ofContent(content, 0, content.length);
-    }
 
-    public static ObjectId ofContent(byte[] bytes, int start, int length) {
         try {
-            MessageDigest digest = MessageDigest.getInstance("SHA-256");
-            digest.update(bytes, start, length);
-            return fromBytes(digest.digest());
+            return fromBytes(MessageDigest.getInstance("SHA-256").digest(content));
         } catch (NoSuchAlgorithmException impossible) {
             throw new IllegalStateException(impossible);
         }

@@ -17,7 +17,9 @@ import io.kerf.store.Fetched;
 import io.kerf.store.Store;
 import io.kerf.store.StoredObject;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -76,6 +78,29 @@ class ProofTest {
             }
             assertThat(calls.call(StoreCalls.READ, List.of(child.id())).getFirst())
                     .isInstanceOf(Fetched.Failed.class);
+        }
+    }
+
+    @Test
+    void aCopyThatHasRottedToZerosIsNotProvedByZeros() throws IOException {
+        StoredObject lost = object(4);
+        List<Path> before = server.packs();
+        try (Store store = server.enrol("unlucky").store();
+                Store.Session session = store.begin()) {
+            session.put(List.of(lost));
+        }
+        Path pack = server.packs().stream()
+                .filter(each -> !before.contains(each))
+                .findAny()
+                .orElseThrow();
+        byte[] bytes = Files.readAllBytes(pack);
+        Arrays.fill(bytes, bytes.length - lost.length(), bytes.length, (byte) 0);
+        Files.write(pack, bytes);
+
+        try (RpcClient calls = server.enrol("lucky").calls()) {
+            Secret challenge = calls.call(StoreCalls.CHALLENGE, 1L);
+            var guess = new Proof(lost.id(), lost.length(), new OwnershipProof(challenge).of(new byte[lost.length()]));
+            assertThat(prove(calls, challenge, guess)).containsExactly(false);
         }
     }
 

@@ -6,6 +6,7 @@ import io.kerf.store.ObjectId;
 import io.kerf.store.StoredObject;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.catalog.ObjectTable.Place;
+import io.kerf.store.pack.Pack;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -83,17 +84,16 @@ final class PackReader {
         var passed = new HashSet<ObjectId>();
         for (List<Wanted> run : runsOf(places, blobs.isRemote() ? Long.MAX_VALUE : CACHED_BYTES)) {
             byte[] bytes;
+            int from = Math.max(0, run.getFirst().place.start() - Pack.RECORD_HEADER_BYTES);
             try {
-                bytes = bytesOf(run);
+                bytes = bytesOf(run, from);
             } catch (FileSystemException unreadable) {
                 continue;
             }
             for (Wanted one : run) {
-                int start = one.place.start() - run.getFirst().place.start();
+                int start = one.place.start() - from;
                 int length = one.place.length();
-                if (length >= 0
-                        && length <= bytes.length - start
-                        && ObjectId.ofContent(bytes, start, length).equals(one.id)
+                if (Pack.holds(bytes, start, length, one.id)
                         && test.test(one.id, ByteBuffer.wrap(bytes, start, length))) {
                     passed.add(one.id);
                 }
@@ -118,10 +118,9 @@ final class PackReader {
         return runs;
     }
 
-    private byte[] bytesOf(List<Wanted> run) throws IOException {
-        Place first = run.getFirst().place;
-        int length = Math.clamp(run.getLast().end() - first.start(), 0, BlobStore.MAX_BLOB);
-        return blobs.read(Packs.blobOf(first.pack()), first.start(), length);
+    private byte[] bytesOf(List<Wanted> run, int from) throws IOException {
+        int length = Math.clamp(run.getLast().end() - from, 0, BlobStore.MAX_BLOB);
+        return blobs.read(Packs.blobOf(run.getFirst().place.pack()), from, length);
     }
 
     private boolean isClose(Wanted earlier, Wanted later) {
@@ -133,7 +132,7 @@ final class PackReader {
         Place first = run.getFirst().place;
         byte[] bytes;
         try {
-            bytes = bytesOf(run);
+            bytes = bytesOf(run, first.start());
         } catch (NoSuchFileException absent) {
             run.forEach(one -> results.put(one.id, failed(one, "is missing")));
             return;

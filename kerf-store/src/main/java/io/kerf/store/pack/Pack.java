@@ -7,19 +7,18 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pack format: a magic word, then records. A record's header has the object's length and ID under a checksum, so
- * every bit of a pack is covered, and a reader finds the next record again after any damage.
+ * The pack format: a magic word, then records. A record's header has the object's length, ID and CRC under a
+ * checksum, so every bit of a pack is covered, and a reader finds the next record again after any damage.
  *
  * @param records the sound records
  * @param isSound whether they and the magic word account for every byte
  */
 public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
     public static final int HEADER_BYTES = 8;
-    public static final int RECORD_HEADER_BYTES = Integer.BYTES + ObjectId.BYTES + Integer.BYTES;
+    public static final int RECORD_HEADER_BYTES = Integer.BYTES + ObjectId.BYTES + 2 * Integer.BYTES;
 
     /** "KERFPAK" and the version. */
     private static final long MAGIC = 0x4B45524650414B01L;
@@ -35,9 +34,7 @@ public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
         ByteBuffer out = ByteBuffer.allocate(Math.toIntExact(size)).putLong(MAGIC);
         var records = new ArrayList<Placed>();
         for (StoredObject object : objects) {
-            int header = out.position();
-            out.putInt(object.length()).put(object.id().toBytes());
-            out.putInt(checksum(out.array(), header));
+            out.put(headerOf(object.id(), object.bytes(), 0, object.length()));
             records.add(new Placed(object, out.position()));
             out.put(object.bytes());
         }
@@ -56,7 +53,7 @@ public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
             int length = in.getInt(at);
             boolean isHeader = length > 0
                     && length <= Math.min(StoredObject.MAX_BYTES, bytes.length - start)
-                    && in.getInt(start - Integer.BYTES) == checksum(bytes, at);
+                    && in.getInt(start - Integer.BYTES) == Crc.of(bytes, at, RECORD_HEADER_BYTES - Integer.BYTES);
             StoredObject object = isHeader ? objectAt(bytes, at, length) : null;
             if (object != null) {
                 records.add(new Placed(object, start));
@@ -70,13 +67,27 @@ public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
         return new Pack(bytes, records, covered == bytes.length);
     }
 
+    /** Whether the record whose object starts there is this object's, and has not rotted. Far quicker than hashing it. */
+    public static boolean holds(byte[] bytes, int start, int length, ObjectId id) {
+        return start >= RECORD_HEADER_BYTES
+                && length >= 0
+                && length <= bytes.length - start
+                && Arrays.equals(
+                        bytes,
+                        start - RECORD_HEADER_BYTES,
+                        start,
+                        headerOf(id, bytes, start, length),
+                        0,
+                        RECORD_HEADER_BYTES);
+    }
+
     public List<StoredObject> objects() {
         return records.stream().map(Placed::object).toList();
     }
 
     private static @Nullable StoredObject objectAt(byte[] bytes, int header, int length) {
         int start = header + RECORD_HEADER_BYTES;
-        var id = ObjectId.fromBytes(Arrays.copyOfRange(bytes, header + Integer.BYTES, start - Integer.BYTES));
+        var id = ObjectId.fromBytes(Arrays.copyOfRange(bytes, header + Integer.BYTES, start - 2 * Integer.BYTES));
         try {
             StoredObject object = StoredObject.parse(Arrays.copyOfRange(bytes, start, start + length));
             return object.id().equals(id) ? object : null;
@@ -85,9 +96,11 @@ public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
         }
     }
 
-    private static int checksum(byte[] bytes, int header) {
-        var crc = new CRC32C();
-        crc.update(bytes, header, RECORD_HEADER_BYTES - Integer.BYTES);
-        return (int) crc.getValue();
+    private static byte[] headerOf(ObjectId id, byte[] bytes, int start, int length) {
+        ByteBuffer header = ByteBuffer.allocate(RECORD_HEADER_BYTES)
+                .putInt(length)
+                .put(id.toBytes())
+                .putInt(Crc.of(bytes, start, length));
+        return header.putInt(Crc.of(header.array(), 0, header.position())).array();
     }
 }

@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Optional;
-import java.util.zip.CRC32C;
 
 /**
  * The parity blob of a pack. The pack is cut into cells, which are dealt out in turn to groups of 100, and each group
@@ -50,7 +49,7 @@ public final class Parity {
         ByteBuffer label = ByteBuffer.wrap(parity, at, LABEL_BYTES);
         int packLength = label.getInt();
         int percent = label.getInt();
-        boolean sound = label.getInt() == checksum(Arrays.copyOfRange(parity, at, at + 2 * Integer.BYTES))
+        boolean sound = label.getInt() == Crc.of(Arrays.copyOfRange(parity, at, at + 2 * Integer.BYTES))
                 && percent > 0
                 && percent <= MAX_PERCENT
                 && packLength > 0
@@ -64,15 +63,15 @@ public final class Parity {
 
     private byte[] encode(byte[] pack) {
         ByteBuffer out = ByteBuffer.allocate(blobLength()).putInt(packLength).putInt(percent);
-        out.putInt(checksum(Arrays.copyOf(out.array(), out.position())));
+        out.putInt(Crc.of(Arrays.copyOf(out.array(), out.position())));
         for (int group = 0; group < groups; group++) {
             byte[][] data = dataCells(pack, group);
             for (byte[] cell : data) {
-                out.putInt(checksum(cell));
+                out.putInt(Crc.of(cell));
             }
             for (int row = 0; row < percent; row++) {
                 byte[] cell = ReedSolomon.parity(data, row);
-                out.putInt(checksum(cell)).put(cell);
+                out.putInt(Crc.of(cell)).put(cell);
             }
         }
         return out.put(out.array(), 0, LABEL_BYTES).array();
@@ -85,7 +84,7 @@ public final class Parity {
             byte[][] data = dataCells(mended, group);
             var lost = new ArrayList<Integer>();
             for (int cell = 0; cell < DATA_CELLS; cell++) {
-                if (in.getInt() != checksum(data[cell])) {
+                if (in.getInt() != Crc.of(data[cell])) {
                     lost.add(cell);
                 }
             }
@@ -94,7 +93,7 @@ public final class Parity {
             for (int row = 0; row < percent; row++) {
                 int expected = in.getInt();
                 in.get(cells[row]);
-                if (expected == checksum(cells[row])) {
+                if (expected == Crc.of(cells[row])) {
                     soundRows.add(row);
                 }
             }
@@ -119,11 +118,5 @@ public final class Parity {
 
     private int startOf(int group, int cell) {
         return (cell * groups + group) * cellBytes;
-    }
-
-    private static int checksum(byte[] bytes) {
-        var crc = new CRC32C();
-        crc.update(bytes);
-        return (int) crc.getValue();
     }
 }

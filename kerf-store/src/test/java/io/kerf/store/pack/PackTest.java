@@ -28,6 +28,13 @@ class PackTest {
             Pack found = Pack.scan(damaged);
             assertThat(found.isSound()).isFalse();
             assertThat(found.records()).hasSizeGreaterThanOrEqualTo(3);
+            assertThat(Pack.of(objects).records())
+                    .filteredOn(one -> Pack.holds(
+                            damaged,
+                            one.start(),
+                            one.object().length(),
+                            one.object().id()))
+                    .hasSameSizeAs(found.records());
         }
     }
 
