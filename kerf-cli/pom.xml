@@ -10,6 +10,11 @@
   <artifactId>kerf-cli</artifactId>
   <description>The kerf command.</description>
 
+  <properties>
+    <!-- These tests mostly wait for processes. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.kerf</groupId>

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.PrintStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -35,6 +36,17 @@ public final class Cli {
             assertThat(status).as(err).isEqualTo(expected);
         }
 
+        /** Standard output, of a command that must have succeeded. */
+        public String ok() {
+            return succeeded().out.strip();
+        }
+
+        /** Asserts any failure, and that one line names the cause. */
+        public void failsWith(String cause) {
+            assertThat(status).as(out).isNotZero();
+            assertThat(err.lines()).singleElement().asString().contains(cause);
+        }
+
         public JsonNode json() throws IOException {
             return new ObjectMapper().readTree(out);
         }
@@ -47,14 +59,14 @@ public final class Cli {
     }
 
     public static Run runWithInput(Map<String, String> environment, byte[] input, Object... arguments) {
+        return runWithInput(environment, new ByteArrayInputStream(input), arguments);
+    }
+
+    public static Run runWithInput(Map<String, String> environment, InputStream input, Object... arguments) {
         var out = new ByteArrayOutputStream();
         var err = new ByteArrayOutputStream();
-        var context = new Context(
-                environment,
-                new ByteArrayInputStream(input),
-                new Output(out),
-                new PrintStream(err, true, UTF_8),
-                Terminal.NONE);
+        var context =
+                new Context(environment, input, new Output(out), new PrintStream(err, true, UTF_8), Terminal.NONE);
         int status = Kerf.run(Arrays.stream(arguments).map(Object::toString).toList(), context);
         return new Run(status, out.toString(UTF_8), err.toString(UTF_8));
     }

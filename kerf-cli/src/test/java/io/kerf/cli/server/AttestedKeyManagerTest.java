@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.cli.Cli;
 import io.kerf.keys.KeyFile;
 import io.kerf.keys.Secret;
 import io.kerf.keys.attest.KeyManagerEnclave;
@@ -36,7 +37,6 @@ import io.kerf.remote.trust.Pem;
 import io.kerf.remote.trust.PrivateFiles;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -374,13 +374,13 @@ class AttestedKeyManagerTest {
 
     /** Of a start that must fail. */
     private static String lastWordsOf(StandInDevice enclave, Path state) throws IOException {
-        Ran ran = run(enclave.environment(), arguments(state));
+        Cli.Run ran = run(enclave.environment(), arguments(state));
         assertThat(ran.status()).isOne();
         return ran.err().lines().toList().getLast();
     }
 
-    private static Ran run(Map<String, String> environment, List<String> arguments) {
-        return Ran.of(environment, InputStream.nullInputStream(), arguments.toArray());
+    private static Cli.Run run(Map<String, String> environment, List<String> arguments) {
+        return Cli.run(environment, arguments.toArray());
     }
 
     private static StandInDevice device(StandInMachine machine, Measurement code) throws IOException {

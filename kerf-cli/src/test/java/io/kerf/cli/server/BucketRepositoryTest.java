@@ -2,12 +2,12 @@ package io.kerf.cli.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.kerf.cli.Cli;
 import io.kerf.testing.Shell;
 import io.kerf.testing.servers.S3Proxy;
 import io.kerf.testing.servers.S3Relay;
 import io.kerf.testing.servers.S3Relay.Fate;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -127,7 +127,7 @@ class BucketRepositoryTest {
         return environment;
     }
 
-    private Ran run(String machine, Object... arguments) {
-        return Ran.of(environment(machine), InputStream.nullInputStream(), arguments);
+    private Cli.Run run(String machine, Object... arguments) {
+        return Cli.run(environment(machine), arguments);
     }
 }

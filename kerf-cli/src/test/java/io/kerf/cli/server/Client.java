@@ -3,6 +3,7 @@ package io.kerf.cli.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.cli.Cli;
 import io.kerf.remote.client.Enrolment;
 import io.kerf.remote.client.Remote;
 import io.kerf.remote.client.RemoteStore;
@@ -14,7 +15,6 @@ import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
 import io.kerf.store.StoredObject;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -59,11 +59,11 @@ final class Client {
                         refusal -> assertThat(refusal.reason()).isEqualTo(reason));
     }
 
-    Ran run(Object... arguments) {
-        return Ran.of(environment, InputStream.nullInputStream(), arguments);
+    Cli.Run run(Object... arguments) {
+        return Cli.run(environment, arguments);
     }
 
-    Ran backUp(byte[] content, String... flags) throws IOException {
+    Cli.Run backUp(byte[] content, String... flags) throws IOException {
         Path file = Files.write(home.resolve("file"), content);
         return run(Stream.concat(Stream.of("backup", "--reread", file), Stream.of(flags))
                 .toArray());

@@ -2,6 +2,7 @@ package io.kerf.cli.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.kerf.cli.Cli;
 import io.kerf.cli.Kerf;
 import io.kerf.keys.KeyFile;
 import io.kerf.remote.rpc.Address;
@@ -100,11 +101,11 @@ final class Daemon implements AutoCloseable {
         return process.onExit().join().exitValue();
     }
 
-    Ran user(String... arguments) {
+    Cli.Run user(String... arguments) {
         var line = new ArrayList<>(List.of(arguments));
         line.addFirst("user");
         line.add("--dir=" + folder);
-        return Ran.of(environment, InputStream.nullInputStream(), line.toArray());
+        return Cli.run(environment, line.toArray());
     }
 
     String invite(String name, String... flags) {

@@ -3,6 +3,7 @@ package io.kerf.cli.server;
 import static io.kerf.cli.server.Client.data;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.kerf.cli.Cli;
 import io.kerf.keys.KeyFile;
 import io.kerf.remote.trust.Invite;
 import java.io.IOException;
@@ -43,7 +44,8 @@ class RecoveryTest {
         var input = new PipedInputStream(1 << 20);
         var pipe = new PipedOutputStream(input);
         try (ExecutorService threads = Executors.newCachedThreadPool()) {
-            Future<Ran> backup = threads.submit(() -> Ran.of(user.environment, input, "backup", "--stdin"));
+            Future<Cli.Run> backup =
+                    threads.submit(() -> Cli.runWithInput(user.environment, input, "backup", "--stdin"));
             try (pipe) {
                 pipe.write(content, 0, 44 << 20);
                 while (server.packs().size() == packsBefore) {

@@ -3,6 +3,7 @@ package io.kerf.cli.server;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.cli.Cli;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
 import io.kerf.remote.server.StoreHome;
@@ -16,7 +17,6 @@ import io.kerf.testing.servers.S3Proxy;
 import io.kerf.testing.servers.S3Relay;
 import io.kerf.testing.servers.S3Relay.Fate;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -184,8 +184,8 @@ class SharedStoreTest {
                 .hasMessageContaining(words);
     }
 
-    private Ran operate(Object... arguments) {
-        return Ran.of(relay.environment(), InputStream.nullInputStream(), arguments);
+    private Cli.Run operate(Object... arguments) {
+        return Cli.run(relay.environment(), arguments);
     }
 
     /** Uploads of packs are held up until the fault has struck, so that it does so in mid-backup. */
