@@ -73,12 +73,15 @@ final class Commands {
         }
     }
 
-    /** Lets the repository's options stand before the command, and "help COMMAND" mean "COMMAND --help". */
+    /** Lets the repository's options stand before the command, and "help" and "version" mean those options. */
     static List<String> commandFirst(List<String> arguments) {
         var reordered = new ArrayList<>(arguments);
         if (!reordered.isEmpty() && reordered.getFirst().equals("help")) {
             reordered.removeFirst();
             reordered.add("--help");
+        }
+        if (reordered.equals(List.of("version"))) {
+            return List.of("--version");
         }
         int command = 0;
         while (command < reordered.size()

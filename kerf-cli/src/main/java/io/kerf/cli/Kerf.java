@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -18,7 +20,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
         name = "kerf",
         description = "Stores identical data once, and similar data as a patch.",
         synopsisSubcommandLabel = "COMMAND",
-        footer = {"", "Exit status: 0 done, 1 failed, 2 wrong usage, 3 snapshot saved with omissions."})
+        footer = {
+            "",
+            "Start with 'kerf backup DIR'. 'kerf COMMAND --help' explains each command.",
+            "Exit status: 0 done, 1 failed, 2 wrong usage, 3 snapshot saved with omissions."
+        })
 public final class Kerf {
     public static final int DONE = 0;
     public static final int FAILED = 1;
@@ -122,9 +128,13 @@ public final class Kerf {
                     && !wrong.getCommandLine().getSubcommands().isEmpty()) {
                 message = "there is no command '" + unmatched.getUnmatched().getFirst() + "'";
             }
-            if (!unmatched.getSuggestions().isEmpty()) {
-                message += " (did you mean " + unmatched.getSuggestions().getFirst() + "?)";
-            }
+            char[] typed = unmatched.getUnmatched().getFirst().toCharArray();
+            // Picocli offers every option that has the same first two letters.
+            message += unmatched.getSuggestions().stream()
+                    .max(Comparator.comparingInt(
+                            name -> unmatched.isUnknownOption() ? Arrays.mismatch(typed, name.toCharArray()) : 0))
+                    .map(name -> " (did you mean " + name + "?)")
+                    .orElse("");
         } else if (wrong.getCause() instanceof IllegalArgumentException cause
                 && cause.getMessage() != null
                 && !(cause instanceof NumberFormatException)) {

@@ -40,6 +40,8 @@ class CommandsTest extends Account {
         kerf("backup", data, "--compression", "30").failed(2, "from 0 (none) to 19");
         kerf("backup").failed(2, "nothing to back up");
         kerf("bakcup").failed(2, "did you mean backup");
+        kerf("check", "--read-dat").failed(2, "did you mean --read-data?");
+        assertThat(kerf("version").ok()).startsWith("kerf ");
         kerf("init").failed(1, "already");
         Files.writeString(data.resolve("config"), "another program's");
         kerf("init", "--repo", data).failed(1, "holds other files");
