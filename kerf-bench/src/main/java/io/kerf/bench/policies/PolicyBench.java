@@ -5,7 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Runs the policy benchmarks: all of them, or those named as arguments. Run it as root, on a quiet machine. */
+/** Runs the policy benchmarks: those named as arguments, or all but the stand-ins. Run it as root. */
 public final class PolicyBench {
     private static final List<String> PARTS =
             List.of("costs", "azure", "scale", "overhead", "tail", "replay", "standins");
@@ -13,7 +13,7 @@ public final class PolicyBench {
     private PolicyBench() {}
 
     public static void main(String[] arguments) throws Exception {
-        List<String> parts = arguments.length == 0 ? PARTS : List.of(arguments);
+        List<String> parts = arguments.length == 0 ? PARTS.subList(0, PARTS.indexOf("standins")) : List.of(arguments);
         Path shared = Path.of(System.getProperty("kerf.shared", "../shared"));
         Path azure = shared.resolve("data/azure");
         if (!PARTS.containsAll(parts) || !Files.isDirectory(azure)) {
