@@ -22,7 +22,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.stream.Gatherers;
 import org.jspecify.annotations.Nullable;
@@ -33,9 +32,8 @@ final class Holder implements AutoCloseable {
     private static final int FAILED_RENEWALS_UNTIL_LOST = 3;
     private static final int BATCHES_AT_ONCE = 4;
 
-    /** What all holders share. The counters are of bytes read. */
-    record Means(
-            Identity identity, @Nullable Fabric fabric, Consumer<String> warnings, LongAdder byGrpc, LongAdder byUcx) {}
+    /** What all holders share. */
+    record Means(Identity identity, @Nullable Fabric fabric, Consumer<String> warnings) {}
 
     private final Address address;
     private final Means means;
@@ -201,7 +199,11 @@ final class Holder implements AutoCloseable {
         }
 
         private boolean readByUcx(int part, List<Span> spans, MemorySegment into) throws IOException {
-            if (direct == null || direct.isBroken()) {
+            if (direct == null) {
+                return false;
+            }
+            if (direct.isBroken()) {
+                fallBack(new IOException("UCX: the line is broken"));
                 return false;
             }
             try {
@@ -212,7 +214,6 @@ final class Holder implements AutoCloseable {
             }
             // A base that was freed reads as zeros. If the loan still stands now, it stood during the read.
             client.callOnce(Calls.READ, new Calls.Read(id, part, List.of()), DEADLINE);
-            means.byUcx.add(spans.stream().mapToLong(Span::length).sum());
             return true;
         }
 
@@ -227,7 +228,6 @@ final class Holder implements AutoCloseable {
                                         fetched.getValue(), at, into, JAVA_BYTE, span.offset(), span.length());
                                 at += span.length();
                             }
-                            means.byGrpc.add(at);
                         });
             } catch (UncheckedIOException e) {
                 throw e.getCause();
