@@ -43,7 +43,10 @@ public final class Replay implements AutoCloseable {
     private final List<Deployed> deployed = new ArrayList<>();
     private final Set<String> warned = ConcurrentHashMap.newKeySet();
     private long began;
-    private volatile @Nullable IOException platformGone;
+    private boolean deleted;
+
+    /** Set when the platform has gone, or the replay is closed. */
+    private volatile @Nullable IOException reasonToStop;
 
     /** Real code for the trace's functions. */
     public record Source(Language language, String code) {}
@@ -75,9 +78,9 @@ public final class Replay implements AutoCloseable {
                     : sources.get(function.number() % sources.size());
             int timeout = Math.clamp(Math.round(2 * function.runMillis()), Action.DEFAULT_TIMEOUT_MILLIS, (int)
                     TimeUnit.HOURS.toMillis(1));
-            client.deploy(new Action(
-                    client.tenant(), prefix + i, source.language, source.code, "main", function.limitMb(), timeout));
-            deployed.add(new Deployed(prefix + i, sources.isEmpty() ? profile.get(Cost.RUN_MS) : 0));
+            var action = new Action(
+                    client.tenant(), prefix + i, source.language, source.code, "main", function.limitMb(), timeout);
+            add(action, sources.isEmpty() ? profile.get(Cost.RUN_MS) : 0);
         }
     }
 
@@ -112,10 +115,32 @@ public final class Replay implements AutoCloseable {
         return recorder.finish("live");
     }
 
+    /** Another thread may call it at any time, which stops the deploying or the run. */
     @Override
-    public synchronized void close() throws IOException {
-        while (!deployed.isEmpty()) {
-            client.delete(deployed.removeLast().name);
+    public void close() throws IOException {
+        reasonToStop = new InterruptedIOException("the replay was stopped");
+        deleteAll();
+    }
+
+    private synchronized void add(Action action, double runMillis) throws IOException {
+        throwIfStopped();
+        client.deploy(action);
+        deployed.add(new Deployed(action.name(), runMillis));
+    }
+
+    private synchronized void deleteAll() throws IOException {
+        if (!deleted) {
+            deleted = true;
+            for (Deployed each : deployed) {
+                client.delete(each.name);
+            }
+        }
+    }
+
+    private void throwIfStopped() throws IOException {
+        IOException reason = reasonToStop;
+        if (reason != null) {
+            throw reason;
         }
     }
 
@@ -150,17 +175,15 @@ public final class Replay implements AutoCloseable {
             long bytes = client.status().memoryBytes();
             recorder.memory(now(), bytes);
         } catch (IOException e) {
-            platformGone = e;
+            reasonToStop = e;
         }
     }
 
     private void sleepUntil(double time) throws IOException, InterruptedException {
+        throwIfStopped();
         for (double left = time - now(); left > 0; left = time - now()) {
-            IOException failure = platformGone;
-            if (failure != null) {
-                throw failure;
-            }
             TimeUnit.MICROSECONDS.sleep((long) Math.ceil(1000 * Math.min(left, SAMPLE_MILLIS)));
+            throwIfStopped();
         }
     }
 
