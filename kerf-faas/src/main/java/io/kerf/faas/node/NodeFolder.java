@@ -2,6 +2,7 @@ package io.kerf.faas.node;
 
 import io.kerf.faas.http.ApiClient;
 import io.kerf.faas.http.Credentials;
+import io.kerf.remote.trust.PrivateFiles;
 import io.kerf.text.TextFile;
 import java.io.IOException;
 import java.net.URI;
@@ -9,7 +10,6 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
@@ -70,13 +70,13 @@ public record NodeFolder(Path path) {
     /** The tenants in {@code auth}, which is made with one if it does not exist. */
     public List<Credentials> tenants() throws IOException {
         if (!Files.exists(authFile())) {
-            write(authFile(), Credentials.generate(FIRST_TENANT).line());
+            PrivateFiles.write(authFile(), Credentials.generate(FIRST_TENANT).line() + "\n");
         }
         return readTenants();
     }
 
     public void announce(URI endpoint) throws IOException {
-        write(endpointFile(), endpoint.toString());
+        PrivateFiles.write(endpointFile(), endpoint + "\n");
     }
 
     public void withdraw() throws IOException {
@@ -96,13 +96,6 @@ public record NodeFolder(Path path) {
             throw new IOException(authFile() + " is empty; remove it to have a new key made");
         }
         return tenants;
-    }
-
-    /** The file appears whole, and only its owner can read it. */
-    private void write(Path file, String line) throws IOException {
-        Path aside = Files.createTempFile(path, ".kerf", null);
-        Files.writeString(aside, line + "\n", StandardOpenOption.WRITE, StandardOpenOption.SYNC);
-        Files.move(aside, file, StandardCopyOption.ATOMIC_MOVE);
     }
 
     private Path authFile() {
