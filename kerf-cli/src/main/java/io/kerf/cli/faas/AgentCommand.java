@@ -31,7 +31,7 @@ final class AgentCommand extends ClusterCommand {
     @Option(
             names = "--controller",
             paramLabel = "HOST:PORT",
-            converter = HostAndPort.class,
+            converter = Units.HostAndPort.class,
             description =
                     "Where the controller listens for agents. Default: as in the cluster file, else as last time.")
     @Nullable
@@ -51,7 +51,7 @@ final class AgentCommand extends ClusterCommand {
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
-            converter = HostAndPort.class,
+            converter = Units.HostAndPort.class,
             description = "Where the controller and other agents reach it."
                     + " Default: as in the cluster file, else any port of 127.0.0.1.")
     @Nullable

@@ -27,7 +27,7 @@ final class ControllerCommand extends ClusterCommand {
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
-            converter = Units.Address.class,
+            converter = Units.ResolvedAddress.class,
             defaultValue = "127.0.0.1:3233",
             description = "Where the API listens; port 0 takes any. Default: ${DEFAULT-VALUE}.")
     InetSocketAddress listen;
@@ -35,7 +35,7 @@ final class ControllerCommand extends ClusterCommand {
     @Option(
             names = "--agents",
             paramLabel = "HOST:PORT",
-            converter = HostAndPort.class,
+            converter = Units.HostAndPort.class,
             description = "Where it listens for agents. Default: as in the cluster file, else 127.0.0.1:50051.")
     @Nullable
     Address agents;

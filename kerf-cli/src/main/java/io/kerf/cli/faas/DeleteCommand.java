@@ -15,11 +15,7 @@ final class DeleteCommand extends ClientCommand {
     @Override
     public Integer call() throws IOException {
         client().delete(name);
-        if (json) {
-            printJson(Map.of("deleted", name));
-        } else {
-            context().out().line("Deleted " + name);
-        }
+        print("Deleted " + name, Map.of("deleted", name));
         return Kerf.DONE;
     }
 }

@@ -77,7 +77,7 @@ final class DeployCommand extends ClientCommand {
             language = kind == null ? zip.language() : Language.ofKind(kind);
         } else {
             code = TextFile.text(file);
-            language = kind == null ? languageOf(file) : Language.ofKind(kind);
+            language = kind == null ? languageOf(file, "give --kind python or --kind nodejs") : Language.ofKind(kind);
         }
         ApiClient client = client();
         int millis = Math.clamp(timeout.toMillis(), 0, Integer.MAX_VALUE);
@@ -87,11 +87,7 @@ final class DeployCommand extends ClientCommand {
         } else {
             client.deploy(action, defaults);
         }
-        if (json) {
-            printJson(Map.of("name", name, "kind", language.kind()));
-        } else {
-            context().out().line("Deployed " + name);
-        }
+        print("Deployed " + name, Map.of("name", name, "kind", language.kind()));
         return Kerf.DONE;
     }
 
@@ -106,13 +102,12 @@ final class DeployCommand extends ClientCommand {
         }
     }
 
-    static Language languageOf(Path file) {
+    /** By the file's ending. {@code advice} ends the message if that says nothing. */
+    static Language languageOf(Path file, String advice) {
         return switch (file.toString().toLowerCase(Locale.ROOT).replaceFirst("(?s).*\\.", "")) {
             case "py" -> Language.PYTHON;
             case "js", "cjs" -> Language.NODEJS;
-            default ->
-                throw new IllegalArgumentException(
-                        file + " ends in none of .py, .js and .zip; give --kind python or --kind nodejs");
+            default -> throw new IllegalArgumentException(file + " ends in neither .py nor .js; " + advice);
         };
     }
 }

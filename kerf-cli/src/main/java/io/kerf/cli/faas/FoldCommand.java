@@ -15,11 +15,7 @@ final class FoldCommand extends ClientCommand {
     @Override
     public Integer call() throws IOException {
         FoldOutcome outcome = client().foldAll();
-        if (json) {
-            printJson(outcome);
-        } else {
-            context().out().line("Folded " + sandboxes(outcome.folded()));
-        }
+        print("Folded " + sandboxes(outcome.folded()), outcome);
         outcome.failures().forEach(context()::error);
         return outcome.failures().isEmpty() ? Kerf.DONE : Kerf.FAILED;
     }

@@ -19,11 +19,7 @@ final class InviteCommand extends PlatformCommand {
         String invite = Admissions.of(folder().path(), InstantSource.system())
                 .invite(name)
                 .toText();
-        if (json) {
-            printJson(Map.of("invite", invite));
-        } else {
-            context().out().line(invite);
-        }
+        print(invite, Map.of("invite", invite));
         return Kerf.DONE;
     }
 }

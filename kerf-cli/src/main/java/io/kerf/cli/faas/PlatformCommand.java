@@ -28,6 +28,19 @@ abstract class PlatformCommand extends KerfCommand {
         context().out().json(generator -> Json.MAPPER.writeValue(generator, value));
     }
 
+    /** Prints the line, or with {@code --json} the value. */
+    final void print(String line, Object value) throws IOException {
+        if (json) {
+            printJson(value);
+        } else {
+            context().out().line(line);
+        }
+    }
+
+    final void warn(String warning) {
+        context().error("warning: " + warning);
+    }
+
     static String sandboxes(int count) {
         return count + (count == 1 ? " sandbox" : " sandboxes");
     }

@@ -2,6 +2,7 @@ package io.kerf.cli.faas;
 
 import io.kerf.cli.Kerf;
 import io.kerf.cli.report.Page;
+import io.kerf.faas.Language;
 import io.kerf.faas.Status;
 import io.kerf.faas.control.ControlSettings;
 import io.kerf.faas.http.ApiClient;
@@ -47,7 +48,8 @@ final class ReplayCommand extends ClientCommand {
         Costs costs = options.costs();
         var sources = new ArrayList<Replay.Source>();
         for (Path file : options.actions) {
-            sources.add(new Replay.Source(DeployCommand.languageOf(file), TextFile.text(file)));
+            Language language = DeployCommand.languageOf(file, "a replay takes only source files");
+            sources.add(new Replay.Source(language, TextFile.text(file)));
         }
         ApiClient client = client();
         Status before = client.status();
@@ -82,8 +84,6 @@ final class ReplayCommand extends ClientCommand {
                 context().error("replaying takes " + Durations.format(Duration.ofMillis(trace.spanMillis())));
             }
             return replay.run();
-        } finally {
-            Runtime.getRuntime().removeShutdownHook(onInterrupt);
         }
     }
 
@@ -99,9 +99,5 @@ final class ReplayCommand extends ClientCommand {
             outcomes.add(Simulator.run(trace, profiles, cluster).outcome());
         }
         return outcomes;
-    }
-
-    private void warn(String warning) {
-        context().error("warning: " + warning);
     }
 }

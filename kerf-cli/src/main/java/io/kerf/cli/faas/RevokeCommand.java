@@ -17,11 +17,7 @@ final class RevokeCommand extends PlatformCommand {
     @Override
     public Integer call() throws IOException {
         Admissions.of(folder().path(), InstantSource.system()).revoke(name);
-        if (json) {
-            printJson(Map.of("revoked", name));
-        } else {
-            context().out().line("Revoked " + name.strip());
-        }
+        print("Revoked " + name.strip(), Map.of("revoked", name));
         return Kerf.DONE;
     }
 }

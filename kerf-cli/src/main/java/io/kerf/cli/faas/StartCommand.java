@@ -24,11 +24,7 @@ final class StartCommand extends ClientCommand {
             throw new IllegalArgumentException("--count must be from 1 to " + Controller.MAX_START);
         }
         List<String> started = client().start(name, count);
-        if (json) {
-            printJson(Map.of("started", started));
-        } else {
-            context().out().line("Started " + sandboxes(started.size()) + " of " + name);
-        }
+        print("Started " + sandboxes(started.size()) + " of " + name, Map.of("started", started));
         return Kerf.DONE;
     }
 }

@@ -27,12 +27,8 @@ final class TenantCommand {
         @Parameters(paramLabel = "NAME", description = "The tenant, which is also its namespace.")
         String name;
 
-        final Integer print(Credentials credentials) throws IOException {
-            if (json) {
-                printJson(credentials);
-            } else {
-                context().out().line(credentials.line());
-            }
+        final Integer printKey(Credentials credentials) throws IOException {
+            print(credentials.line(), credentials);
             return Kerf.DONE;
         }
     }
@@ -41,7 +37,7 @@ final class TenantCommand {
     static final class Add extends Named {
         @Override
         public Integer call() throws IOException {
-            return print(client().addTenant(name));
+            return printKey(client().addTenant(name));
         }
     }
 
@@ -49,7 +45,7 @@ final class TenantCommand {
     static final class Rekey extends Named {
         @Override
         public Integer call() throws IOException {
-            return print(client().rekeyTenant(name));
+            return printKey(client().rekeyTenant(name));
         }
     }
 
@@ -58,11 +54,7 @@ final class TenantCommand {
         @Override
         public Integer call() throws IOException {
             client().removeTenant(name);
-            if (json) {
-                printJson(Map.of("removed", name));
-            } else {
-                context().out().line("Removed " + name);
-            }
+            print("Removed " + name, Map.of("removed", name));
             return Kerf.DONE;
         }
     }

@@ -1,14 +1,14 @@
 package io.kerf.cli.faas;
 
+import io.kerf.remote.rpc.Address;
 import io.kerf.text.Durations;
 import io.kerf.text.Percentages;
 import io.kerf.text.Sizes;
+import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 
 /** Reads the values of options. */
@@ -54,22 +54,23 @@ final class Units {
         }
     }
 
-    /** {@code HOST:PORT}, where a missing host is loopback. */
-    static final class Address implements ITypeConverter<InetSocketAddress> {
-        private static final Pattern FORM = Pattern.compile("(?:(\\[.+]|[^:]*):)?(\\d{1,5})");
+    /** {@code HOST:PORT}, where a missing host is loopback. It is looked up only when it is used. */
+    static final class HostAndPort implements ITypeConverter<Address> {
+        @Override
+        public Address convert(String text) {
+            return Address.parse(text.strip().matches("\\d+") ? ":" + text.strip() : text);
+        }
+    }
 
+    /** The same, looked up at once. */
+    static final class ResolvedAddress implements ITypeConverter<InetSocketAddress> {
         @Override
         public InetSocketAddress convert(String text) {
-            Matcher parts = FORM.matcher(text.strip());
-            if (!parts.matches() || Integer.parseInt(parts.group(2)) > 65_535) {
-                throw new IllegalArgumentException("'" + text + "' is not an address; write it like 127.0.0.1:3233");
+            try {
+                return new HostAndPort().convert(text).resolve();
+            } catch (IOException e) {
+                throw new IllegalArgumentException(e.getMessage(), e);
             }
-            String host = parts.group(1) == null || parts.group(1).isEmpty() ? "127.0.0.1" : parts.group(1);
-            var address = new InetSocketAddress(host, Integer.parseInt(parts.group(2)));
-            if (address.isUnresolved()) {
-                throw new IllegalArgumentException("the host '" + host + "' is unknown");
-            }
-            return address;
         }
     }
 }

@@ -3,7 +3,6 @@ package io.kerf.cli.faas;
 import io.kerf.cli.Kerf;
 import io.kerf.faas.node.Node;
 import io.kerf.faas.node.NodeSettings;
-import io.kerf.text.Failures;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.InstantSource;
@@ -15,11 +14,11 @@ import picocli.CommandLine.Option;
 
 /** {@code kerf faas up}. */
 @Command(name = "up", description = "Run a controller and one agent until stopped.", sortOptions = false)
-final class UpCommand extends PlatformCommand {
+final class UpCommand extends ServingCommand {
     @Option(
             names = "--listen",
             paramLabel = "HOST:PORT",
-            converter = Units.Address.class,
+            converter = Units.ResolvedAddress.class,
             defaultValue = "127.0.0.1:3233",
             description = "Where the API listens; port 0 takes any. Default: ${DEFAULT-VALUE}.")
     InetSocketAddress listen;
@@ -35,30 +34,16 @@ final class UpCommand extends PlatformCommand {
         SettingsOptions.Chosen chosen = options.read(folder().path());
         var settings = new NodeSettings(
                 listen, chosen.control(), chosen.store(), sandboxes.waking(), sandboxes.isolation, sandboxes.rootfs);
-        try (Node node = Node.up(
-                folder(), settings, InstantSource.system(), warning -> context().error("warning: " + warning))) {
-            Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node)));
-            if (json) {
-                printJson(Map.of("endpoint", node.endpoint().toString()));
-            } else {
-                context()
-                        .out()
-                        .line("Listening on " + node.endpoint() + "; the key is in "
-                                + folder().path().resolve("auth"));
-            }
-            context().out().flush();
+        try (Node node = Node.up(folder(), settings, InstantSource.system(), this::warn)) {
+            closeAtExit(node);
+            announce(
+                    "Listening on " + node.endpoint() + "; the key is in "
+                            + folder().path().resolve("auth"),
+                    Map.of("endpoint", node.endpoint().toString()));
             new CountDownLatch(1).await();
         } catch (InterruptedException stopped) {
             Thread.currentThread().interrupt();
         }
         return Kerf.DONE;
-    }
-
-    private void stop(Node node) {
-        try {
-            node.close();
-        } catch (IOException e) {
-            context().error(Failures.describe(e));
-        }
     }
 }

@@ -66,6 +66,7 @@ class TraceCommandsTest {
         assertRefused(faas("simulate", "--nodes", "0"), 2, "--nodes must be from 1");
         assertRefused(faas("simulate", "--html", trace), 1, "is not an earlier report");
         assertRefused(faas("replay", "--dir", folder), 1, "no platform runs");
+        assertRefused(faas("replay", "--dir", folder, "--action", "f.zip"), 2, "takes only source files");
     }
 
     @Test

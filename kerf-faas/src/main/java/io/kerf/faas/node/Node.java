@@ -8,6 +8,7 @@ import io.kerf.faas.node.NodeSettings.Isolation;
 import io.kerf.faas.state.EmbeddedState;
 import io.kerf.fold.linux.Platform;
 import io.kerf.fold.store.BasePool;
+import java.io.Closeable;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.channels.FileChannel;
@@ -18,7 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A running platform of one node. */
-public final class Node implements AutoCloseable {
+public final class Node implements Closeable {
     private static final String NAME = "local";
 
     private final FileChannel lock;
