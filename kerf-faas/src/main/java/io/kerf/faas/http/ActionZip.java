@@ -73,7 +73,9 @@ public final class ActionZip {
         List<Language> found =
                 Arrays.stream(Language.values()).filter(this::startsAs).toList();
         if (found.isEmpty()) {
-            throw lacks(List.of("__main__.py", "package.json", "index.js"));
+            throw lacks(Arrays.stream(Language.values())
+                    .flatMap(each -> startingFiles(each).stream())
+                    .toList());
         }
         if (found.size() > 1) {
             throw new IllegalArgumentException("the zip file could be Python or Node.js; give its kind");

@@ -7,24 +7,6 @@ import java.util.Locale;
 
 /** Traces have no code. This Python action takes a function's memory and times, and folds about as its costs say. */
 final class StandIn {
-    @SuppressWarnings("InlineFormatString")
-    private static final String CODE = """
-            import mmap, os, random, time
-            began = time.monotonic()
-            PAGE, pages, common, own, touched = 4096, %d, %d, %d, %d
-            memory = mmap.mmap(-1, pages * PAGE, flags=mmap.MAP_PRIVATE)
-            same = random.Random(%d)
-            for page in range(pages):
-                memory[page * PAGE:page * PAGE + common + own] = same.randbytes(common) + os.urandom(own)
-            time.sleep(max(0, %.3f - (time.monotonic() - began)))
-
-            def main(args):
-                began = time.monotonic()
-                total = sum(memory[page * PAGE] for page in range(touched))
-                time.sleep(max(0, %.3f - (time.monotonic() - began)))
-                return {"total": total}
-            """;
-
     private static final int PAGE = 4096;
     private static final int PAGES_PER_MB = 256;
 
@@ -41,12 +23,27 @@ final class StandIn {
         double touchedMb = working(profile) - working(bare);
         return String.format(
                 Locale.ROOT,
-                CODE,
+                """
+                import mmap, os, random, time
+                began = time.monotonic()
+                PAGE, pages, common, own, touched = 4096, %d, %d, %d, %d
+                memory = mmap.mmap(-1, pages * PAGE, flags=mmap.MAP_PRIVATE)
+                same = random.Random(%d)
+                for page in range(pages):
+                    memory[page * PAGE:page * PAGE + common + own] = same.randbytes(common) + os.urandom(own)
+                time.sleep(max(0, %.3f - (time.monotonic() - began)))
+
+                def main(args):
+                    began = time.monotonic()
+                    total = sum(memory[page * PAGE] for page in range(touched))
+                    time.sleep(max(0, %.3f - (time.monotonic() - began)))
+                    return {"total": total}
+                """,
                 pages,
                 (int) (PAGE * Math.clamp(baseShare - OWN_SHARE, 0, 1 - OWN_SHARE)),
                 (int) (PAGE * OWN_SHARE),
                 Math.clamp((long) (touchedMb * PAGES_PER_MB), 0, pages),
-                function.name().hashCode() & 0xFFFFFFFFL,
+                Integer.toUnsignedLong(function.name().hashCode()),
                 (profile.get(Cost.COLD_MS) - bare.get(Cost.COLD_MS)) / 1000,
                 profile.get(Cost.RUN_MS) / 1000);
     }

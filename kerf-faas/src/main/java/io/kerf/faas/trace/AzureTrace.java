@@ -15,6 +15,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The Azure Functions trace of 2019: calls by the minute, with durations and memory in files beside them. */
 final class AzureTrace {
@@ -79,13 +80,9 @@ final class AzureTrace {
         int number = 0;
         int unknown = 0;
         for (Entry entry : entries.values()) {
-            Double millis = durations.get(entry.app + "/" + entry.function);
-            millis = millis == null ? durations.get("/" + entry.function) : millis;
-            Double mb = Stream.of(entry.app + "/" + entry.function, "/" + entry.function, entry.app + "/")
-                    .filter(memory::containsKey)
-                    .findFirst()
-                    .map(memory::get)
-                    .orElse(null);
+            String inApp = entry.app + "/" + entry.function;
+            Double millis = firstOf(durations, inApp, "/" + entry.function);
+            Double mb = firstOf(memory, inApp, "/" + entry.function, entry.app + "/");
             unknown += millis == null || mb == null ? 1 : 0;
             for (int copy = 0; copy < cut.copies(); copy++) {
                 if (spread(entry, copy, minutes, functions.size(), builder)) {
@@ -205,6 +202,14 @@ final class AzureTrace {
             }
         }
         return values;
+    }
+
+    private static @Nullable Double firstOf(Map<String, Double> values, String... keys) {
+        return Stream.of(keys)
+                .filter(values::containsKey)
+                .findFirst()
+                .map(values::get)
+                .orElse(null);
     }
 
     private static String key(Row row, int column) {

@@ -34,7 +34,7 @@ public final class Recorder {
 
     /** How long a run is watched at least: a second past the last call of a very short trace. */
     public static double spanOf(Trace trace) {
-        return (double) Math.max(trace.spanMillis(), trace.spanMillis() < 10_000 ? trace.spanMillis() + 1000 : 0);
+        return (double) (trace.spanMillis() + (trace.spanMillis() < 10_000 ? 1000 : 0));
     }
 
     public synchronized void served(SandboxState start, double arrival, double latency, double runMillis) {
