@@ -20,6 +20,7 @@ final class Sodium {
     private static final List<String> LIBRARIES =
             List.of("libsodium.so.23", "libsodium.so.26", System.mapLibraryName("sodium"));
 
+    private static @Nullable SymbolLookup started;
     private static @Nullable Sodium loaded;
 
     private final MethodHandle fromHash;
@@ -41,28 +42,27 @@ final class Sodium {
     static synchronized Sodium load() throws IOException {
         if (loaded == null) {
             loaded = new Sodium(library()
-                    .filter(library ->
-                            library.find("crypto_core_ristretto255_scalar_mul").isPresent())
+                    .filter(Sodium::hasGroup)
                     .orElseThrow(() -> new IOException(
                             "strict mode needs libsodium 1.0.18 or later; install it (Debian: libsodium23)")));
         }
         return loaded;
     }
 
-    /** The library, started; empty if it is not installed. */
-    static Optional<SymbolLookup> library() {
-        for (String name : LIBRARIES) {
-            try {
-                SymbolLookup library = SymbolLookup.libraryLookup(name, Arena.global());
-                // Not linked as critical, since it may wait for the system's entropy.
-                MethodHandle start = Linker.nativeLinker()
-                        .downcallHandle(library.findOrThrow("sodium_init"), FunctionDescriptor.of(JAVA_INT));
-                return succeeds(start) ? Optional.of(library) : Optional.empty();
-            } catch (IllegalArgumentException absent) {
-                // Try its next name.
+    /** The library, started; empty if it is not installed. One without the group serves only if there is no other. */
+    static synchronized Optional<SymbolLookup> library() {
+        if (started == null) {
+            for (String name : LIBRARIES) {
+                SymbolLookup library = start(name);
+                if (library != null && hasGroup(library)) {
+                    started = library;
+                    break;
+                } else if (started == null) {
+                    started = library;
+                }
             }
         }
-        return Optional.empty();
+        return Optional.ofNullable(started);
     }
 
     byte[] elementFrom(byte[] uniform) {
@@ -84,6 +84,22 @@ final class Sodium {
 
     byte[] scalarProduct(byte[] first, byte[] second) {
         return call(scalarProduct, BYTES, first, second).orElseThrow();
+    }
+
+    private static @Nullable SymbolLookup start(String name) {
+        try {
+            SymbolLookup library = SymbolLookup.libraryLookup(name, Arena.global());
+            // Not linked as critical, since it may wait for the system's entropy.
+            MethodHandle init = Linker.nativeLinker()
+                    .downcallHandle(library.findOrThrow("sodium_init"), FunctionDescriptor.of(JAVA_INT));
+            return succeeds(init) ? library : null;
+        } catch (IllegalArgumentException absent) {
+            return null;
+        }
+    }
+
+    private static boolean hasGroup(SymbolLookup library) {
+        return library.find("crypto_core_ristretto255_scalar_mul").isPresent();
     }
 
     private static Optional<byte[]> call(MethodHandle function, int inputBytes, byte[]... inputs) {
