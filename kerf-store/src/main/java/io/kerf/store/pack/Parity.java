@@ -49,7 +49,7 @@ public final class Parity {
         ByteBuffer label = ByteBuffer.wrap(parity, at, LABEL_BYTES);
         int packLength = label.getInt();
         int percent = label.getInt();
-        boolean sound = label.getInt() == Crc.of(Arrays.copyOfRange(parity, at, at + 2 * Integer.BYTES))
+        boolean sound = label.getInt() == Crc.of(parity, at, 2 * Integer.BYTES)
                 && percent > 0
                 && percent <= MAX_PERCENT
                 && packLength > 0
@@ -63,7 +63,7 @@ public final class Parity {
 
     private byte[] encode(byte[] pack) {
         ByteBuffer out = ByteBuffer.allocate(blobLength()).putInt(packLength).putInt(percent);
-        out.putInt(Crc.of(Arrays.copyOf(out.array(), out.position())));
+        out.putInt(Crc.of(out.array(), 0, out.position()));
         for (int group = 0; group < groups; group++) {
             byte[][] data = dataCells(pack, group);
             for (byte[] cell : data) {
