@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -54,16 +55,10 @@ final class Commands {
 
     /** Adds the command that the arguments name; or, if they name none, each one's name and summary. */
     static void addFor(CommandLine parser, List<String> arguments) {
-        for (String argument : arguments) {
-            for (Known command : ALL) {
-                if (command.name.equals(argument)) {
-                    parser.addSubcommand(command.name, command.type());
-                    return;
-                }
-            }
-            if (!argument.startsWith("-")) {
-                break;
-            }
+        Known named = namedIn(arguments);
+        if (named != null) {
+            parser.addSubcommand(named.name, named.type());
+            return;
         }
         for (Known command : ALL) {
             CommandSpec summary = CommandSpec.create();
@@ -93,5 +88,17 @@ final class Commands {
             Collections.rotate(reordered.subList(0, Math.min(command + words, reordered.size())), -command);
         }
         return reordered;
+    }
+
+    /** Only the first argument that is no option can be a command. */
+    private static @Nullable Known namedIn(List<String> arguments) {
+        String word = arguments.stream()
+                .filter(argument -> !argument.startsWith("-"))
+                .findFirst()
+                .orElse("");
+        return ALL.stream()
+                .filter(command -> command.name.equals(word))
+                .findFirst()
+                .orElse(null);
     }
 }

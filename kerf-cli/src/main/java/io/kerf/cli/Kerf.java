@@ -8,6 +8,7 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -128,11 +129,7 @@ public final class Kerf {
                     && !wrong.getCommandLine().getSubcommands().isEmpty()) {
                 message = "there is no command '" + unmatched.getUnmatched().getFirst() + "'";
             }
-            char[] typed = unmatched.getUnmatched().getFirst().toCharArray();
-            // Picocli offers every option that has the same first two letters.
-            message += unmatched.getSuggestions().stream()
-                    .max(Comparator.comparingInt(
-                            name -> unmatched.isUnknownOption() ? Arrays.mismatch(typed, name.toCharArray()) : 0))
+            message += suggestionFor(unmatched)
                     .map(name -> " (did you mean " + name + "?)")
                     .orElse("");
         } else if (wrong.getCause() instanceof IllegalArgumentException cause
@@ -141,6 +138,17 @@ public final class Kerf {
             message = cause.getMessage();
         }
         return message + "; see '" + command + " --help'";
+    }
+
+    private static Optional<String> suggestionFor(UnmatchedArgumentException unmatched) {
+        List<String> names = unmatched.getSuggestions();
+        if (!unmatched.isUnknownOption()) {
+            // Picocli ranks commands by likeness.
+            return names.stream().findFirst();
+        }
+        // It offers every option that has the same first two letters.
+        char[] typed = unmatched.getUnmatched().getFirst().toCharArray();
+        return names.stream().max(Comparator.comparingInt(name -> Arrays.mismatch(typed, name.toCharArray())));
     }
 
     private static int report(Throwable failure, Context context) {
