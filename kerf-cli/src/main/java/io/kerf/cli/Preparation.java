@@ -1,9 +1,11 @@
 package io.kerf.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.github.luben.zstd.util.ZstdVersion;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -83,16 +85,16 @@ public final class Preparation {
         run(environment, "prune");
     }
 
-    private static void run(Map<String, String> environment, String... arguments) throws IOException {
-        OutputStream nowhere = OutputStream.nullOutputStream();
-        var context = new Context(
-                environment,
-                InputStream.nullInputStream(),
-                new Output(nowhere),
-                new PrintStream(nowhere),
-                Terminal.NONE);
+    /** Runs a command that must succeed, and returns its output. */
+    public static String run(Map<String, String> environment, String... arguments) throws IOException {
+        var out = new ByteArrayOutputStream();
+        var err = new ByteArrayOutputStream();
+        var errors = new PrintStream(err, true, UTF_8);
+        var context = new Context(environment, InputStream.nullInputStream(), new Output(out), errors, Terminal.NONE);
         if (Kerf.run(List.of(arguments), context) != Kerf.DONE) {
-            throw new IOException("the rehearsal of '" + arguments[0] + "' failed");
+            String reason = err.toString(UTF_8).strip();
+            throw new IOException("the rehearsal of '" + arguments[0] + "' failed: " + reason);
         }
+        return out.toString(UTF_8);
     }
 }

@@ -1,21 +1,14 @@
 package io.kerf.cli.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.kerf.cli.Preparation.run;
 
-import io.kerf.cli.Context;
-import io.kerf.cli.Kerf;
-import io.kerf.cli.Output;
-import io.kerf.cli.Terminal;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
 import io.kerf.remote.server.StoreHome;
 import io.kerf.remote.settings.Settings;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 
@@ -53,15 +46,5 @@ public final class Rehearsal {
                     "--target",
                     folder.resolve("restored").toString());
         }
-    }
-
-    private static String run(Map<String, String> environment, String... arguments) throws IOException {
-        var out = new ByteArrayOutputStream();
-        var context =
-                new Context(environment, InputStream.nullInputStream(), new Output(out), System.err, Terminal.NONE);
-        if (Kerf.run(List.of(arguments), context) != Kerf.DONE) {
-            throw new IOException("'" + arguments[0] + "' failed against the rehearsal's server");
-        }
-        return out.toString(UTF_8);
     }
 }
