@@ -6,13 +6,16 @@ import io.kerf.store.pack.Pack;
 import java.io.IOException;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -185,8 +188,17 @@ public final class ObjectTable {
         return references;
     }
 
-    public List<Row> parentsOf(long child) throws IOException {
-        return sql.list(SELECT + "JOIN edges e ON e.parent = o.num WHERE e.child = ?", ObjectTable::row, child);
+    /** Those of the objects that the user owns, and all of the user's that refer to them, however indirectly. */
+    public Set<ObjectId> ownedAbove(long owner, Collection<Row> objects) throws IOException {
+        var found = new HashSet<ObjectId>();
+        for (var pending = new ArrayDeque<>(objects); !pending.isEmpty(); ) {
+            Row row = pending.removeFirst();
+            if (findOwned(owner, row.id()).isPresent() && found.add(row.id())) {
+                pending.addAll(sql.list(
+                        SELECT + "JOIN edges e ON e.parent = o.num WHERE e.child = ?", ObjectTable::row, row.number()));
+            }
+        }
+        return found;
     }
 
     /** The highest object number below the given one, or 0. */

@@ -11,12 +11,8 @@ import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Deque;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -27,7 +23,7 @@ final class Checker {
     private final PackStore store;
     private final long owner;
     private final List<String> problems = new ArrayList<>();
-    private final Deque<ObjectTable.Row> damaged = new ArrayDeque<>();
+    private final List<ObjectTable.Row> damaged = new ArrayList<>();
 
     Checker(PackStore store, long owner) {
         this.store = store;
@@ -100,13 +96,7 @@ final class Checker {
             report(pack, "cannot be read (" + unreadable.getMessage() + ")", _ -> true);
             return;
         }
-        var places = new HashMap<ObjectId, Place>();
-        for (Pack.Placed placed : found.records()) {
-            places.put(
-                    placed.object().id(),
-                    new Place(pack.name(), placed.start(), placed.object().length()));
-        }
-        Predicate<ObjectTable.Row> isBad = row -> !(row.place() instanceof Place at && at.equals(places.get(row.id())));
+        Predicate<ObjectTable.Row> isBad = Packs.absentFrom(pack.name(), found);
         if (found.bytes().length != pack.size()) {
             report(pack, wrongSize(pack, found.bytes().length), isBad);
         } else if (!found.isSound() || objectsIn(pack).stream().anyMatch(isBad)) {
@@ -137,13 +127,6 @@ final class Checker {
     }
 
     private Set<ObjectId> affected(Tables tables) throws IOException {
-        var affected = new HashSet<ObjectId>();
-        while (!damaged.isEmpty()) {
-            ObjectTable.Row row = damaged.removeFirst();
-            if (tables.objects().findOwned(owner, row.id()).isPresent() && affected.add(row.id())) {
-                damaged.addAll(tables.objects().parentsOf(row.number()));
-            }
-        }
-        return affected;
+        return tables.objects().ownedAbove(owner, damaged);
     }
 }

@@ -7,6 +7,7 @@ import io.kerf.store.StoredObject;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.catalog.ObjectTable.Place;
 import io.kerf.store.pack.Pack;
+import io.kerf.text.Failures;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
@@ -138,7 +139,7 @@ final class PackReader {
             return;
         } catch (FileSystemException unreadable) {
             if (run.size() == 1) {
-                String reason = unreadable.getReason() != null ? unreadable.getReason() : "Permission denied";
+                String reason = Failures.reason(unreadable);
                 results.put(run.getFirst().id, failed(run.getFirst(), "cannot be read (" + reason + ")"));
             } else {
                 // A bad sector must cost only the object that lies on it.

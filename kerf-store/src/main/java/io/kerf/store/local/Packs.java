@@ -1,9 +1,12 @@
 package io.kerf.store.local;
 
 import io.kerf.store.MissingObjectsException;
+import io.kerf.store.ObjectId;
 import io.kerf.store.blob.BlobStore;
 import io.kerf.store.blob.Names;
 import io.kerf.store.catalog.Catalog;
+import io.kerf.store.catalog.ObjectTable;
+import io.kerf.store.catalog.ObjectTable.Place;
 import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
 import io.kerf.store.pack.Parity;
@@ -11,8 +14,10 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** Writes and deletes packs, keeping blob store and catalog in an order that any crash can interrupt. */
 final class Packs {
@@ -39,6 +44,15 @@ final class Packs {
 
     static String blobOf(String pack) {
         return PACKS + "/" + pack;
+    }
+
+    /** Tells the rows whose objects this pack does not hold where the catalog says. */
+    static Predicate<ObjectTable.Row> absentFrom(String name, Pack pack) {
+        var places = new HashMap<ObjectId, Place>();
+        for (Pack.Placed at : pack.records()) {
+            places.put(at.object().id(), new Place(name, at.start(), at.object().length()));
+        }
+        return row -> !(row.place() instanceof Place at && at.equals(places.get(row.id())));
     }
 
     /** The sizes of the packs in the blob store, by name. Other files that have strayed there are left alone. */

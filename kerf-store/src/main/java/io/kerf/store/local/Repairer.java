@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /** Reads every pack and makes the catalog say what is really there. It can be interrupted and run again. */
@@ -140,13 +141,9 @@ final class Repairer {
     private static boolean adopt(Tables tables, String name, Pack pack) throws IOException {
         ObjectTable objects = tables.objects();
         long number = tables.packs().adopt(name, pack.bytes().length).number();
-        var places = new HashMap<ObjectId, Place>();
-        pack.records()
-                .forEach(at -> places.put(
-                        at.object().id(),
-                        new Place(name, at.start(), at.object().length())));
+        Predicate<ObjectTable.Row> isAbsent = Packs.absentFrom(name, pack);
         for (ObjectTable.Row row : objects.inPack(number)) {
-            if (!(row.place() instanceof Place at && at.equals(places.get(row.id())))) {
+            if (isAbsent.test(row)) {
                 objects.lose(row.number());
             }
         }

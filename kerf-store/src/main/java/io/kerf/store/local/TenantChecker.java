@@ -8,9 +8,7 @@ import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
 import io.kerf.store.catalog.Tables;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -102,13 +100,6 @@ final class TenantChecker {
     }
 
     private Set<ObjectId> affected(Tables tables) throws IOException {
-        var affected = new HashSet<ObjectId>();
-        for (var pending = new ArrayDeque<>(damaged); !pending.isEmpty(); ) {
-            ObjectTable.Row row = pending.removeFirst();
-            if (tables.objects().findOwned(owner, row.id()).isPresent() && affected.add(row.id())) {
-                pending.addAll(tables.objects().parentsOf(row.number()));
-            }
-        }
-        return affected;
+        return tables.objects().ownedAbove(owner, damaged);
     }
 }
