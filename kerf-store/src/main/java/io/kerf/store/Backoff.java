@@ -8,9 +8,14 @@ import java.util.concurrent.ThreadLocalRandom;
 public record Backoff(Duration first, Duration longest) {
     /** Attempts count from 0. */
     public void pause(int attempt) throws InterruptedIOException {
+        pause(attempt, Duration.ZERO);
+    }
+
+    /** The same, on top of a pause that the other side has asked for. */
+    public void pause(int attempt, Duration asked) throws InterruptedIOException {
         long ceiling = Math.min(longest.toNanos(), first.toNanos() << Math.min(attempt, 16));
         try {
-            Thread.sleep(Duration.ofNanos(ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling)));
+            Thread.sleep(asked.plusNanos(ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling)));
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("interrupted while waiting to try again");

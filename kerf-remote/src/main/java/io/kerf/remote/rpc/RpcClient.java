@@ -8,6 +8,7 @@ import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.PinnedTrust;
+import io.kerf.store.Backoff;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -38,8 +39,8 @@ public final class RpcClient implements Closeable {
     private static final int BUSY_FACTOR = 5;
 
     private static final int CONNECT_MILLIS = 10_000;
-    private static final int FIRST_PAUSE_MILLIS = 25;
-    private static final int MAX_PAUSE_MILLIS = 2000;
+    private static final Backoff BACKOFF = new Backoff(Duration.ofMillis(25), Duration.ofSeconds(2));
+    private static final int MAX_ASKED_PAUSE_MILLIS = 60_000;
     private static final int MAX_REPLY_BYTES = 256 << 20;
 
     /** Lets a sender stay this far ahead of the network's thread, instead of taking turns with it. */
@@ -118,7 +119,8 @@ public final class RpcClient implements Closeable {
                 if (Duration.ofNanos(System.nanoTime() - firstFailure).compareTo(patienceWith(failure)) >= 0) {
                     throw failure;
                 }
-                pause(attempt, failure instanceof RefusedException busy ? busy.detail() : 0);
+                long asked = failure instanceof RefusedException busy ? busy.detail() : 0;
+                BACKOFF.pause(attempt, Duration.ofMillis(Math.min(asked, MAX_ASKED_PAUSE_MILLIS)));
             }
         }
     }
@@ -167,7 +169,8 @@ public final class RpcClient implements Closeable {
             outcome = Exchange.run(
                     line.channel.newCall(method.descriptor(request.length <= Method.FRAME_BYTES), options), request);
         } catch (InterruptedException e) {
-            throw interrupted();
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting for a server");
         }
         if (!outcome.status().isOk()) {
             throw failureOf(line, outcome);
@@ -220,21 +223,5 @@ public final class RpcClient implements Closeable {
             };
         }
         return hasAnswered || patience.compareTo(FIRST_PATIENCE) < 0 ? patience : FIRST_PATIENCE;
-    }
-
-    /** Doubles, with jitter, so that clients that failed together do not come back together. */
-    private static void pause(int attempt, long leastMillis) throws InterruptedIOException {
-        long ceiling = Math.min(MAX_PAUSE_MILLIS, (long) FIRST_PAUSE_MILLIS << Math.min(attempt, 16));
-        try {
-            Thread.sleep(
-                    Math.min(leastMillis, 60_000) + ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling));
-        } catch (InterruptedException e) {
-            throw interrupted();
-        }
-    }
-
-    private static InterruptedIOException interrupted() {
-        Thread.currentThread().interrupt();
-        return new InterruptedIOException("interrupted while waiting for a server");
     }
 }
