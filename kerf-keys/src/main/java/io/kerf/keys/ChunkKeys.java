@@ -1,8 +1,6 @@
 package io.kerf.keys;
 
 import java.io.IOException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.List;
 import javax.crypto.Mac;
@@ -13,11 +11,7 @@ import javax.crypto.Mac;
  */
 public record ChunkKeys(Secret domain, KeySource source) {
     public static byte[] fingerprint(byte[] chunk) {
-        try {
-            return MessageDigest.getInstance("SHA-256").digest(chunk);
-        } catch (NoSuchAlgorithmException impossible) {
-            throw new IllegalStateException(impossible);
-        }
+        return Digests.sha256().digest(chunk);
     }
 
     /** Keys that only this user can derive, so that no one else can confirm a guess at the data. */

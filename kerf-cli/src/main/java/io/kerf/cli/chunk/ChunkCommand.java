@@ -9,6 +9,7 @@ import io.kerf.cli.Kerf;
 import io.kerf.cli.KerfCommand;
 import io.kerf.cli.ProgressBar;
 import io.kerf.cli.VectorModule;
+import io.kerf.keys.Digests;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,7 +39,7 @@ final class ChunkCommand extends KerfCommand {
     @Option(names = "--json", description = "Print a JSON array.")
     boolean json;
 
-    private final MessageDigest sha256 = ChunkId.sha256();
+    private final MessageDigest sha256 = Digests.sha256();
 
     private interface Printer {
         void print(Chunk chunk, @Nullable String fingerprint, String digest) throws IOException;

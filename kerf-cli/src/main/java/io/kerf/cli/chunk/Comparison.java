@@ -4,6 +4,7 @@ import io.kerf.cdc.Chunk;
 import io.kerf.cdc.ChunkReader;
 import io.kerf.cdc.Chunker;
 import io.kerf.cli.ProgressBar;
+import io.kerf.keys.Digests;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -35,7 +36,7 @@ record Comparison(List<Path> files, boolean packs, ProgressBar progress) {
     private Finding examine(Chunker chunker, @Nullable Long speed) {
         Census census = new Census();
         Packer packer = new Packer();
-        MessageDigest sha256 = ChunkId.sha256();
+        MessageDigest sha256 = Digests.sha256();
         for (Path file : files) {
             try (ChunkReader chunks = chunker.chunks(file)) {
                 while (chunks.hasNext()) {

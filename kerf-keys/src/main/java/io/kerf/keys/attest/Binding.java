@@ -1,8 +1,7 @@
 package io.kerf.keys.attest;
 
+import io.kerf.keys.Digests;
 import io.kerf.keys.attest.dcap.AttestationException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.security.PublicKey;
 
 /** The report data of each kind of quote. A quote of one kind never passes for another. */
@@ -21,17 +20,9 @@ final class Binding {
         return hash("kerf prover 1", nonce, Parts.of(user), exchangeKey);
     }
 
-    static MessageDigest digest(String algorithm) {
-        try {
-            return MessageDigest.getInstance(algorithm);
-        } catch (NoSuchAlgorithmException impossible) {
-            throw new IllegalStateException(impossible);
-        }
-    }
-
     private static byte[] hash(String kind, byte[] nonce, byte[] subject, byte[] exchangeKey)
             throws AttestationException {
         Challenge.checkLength(nonce);
-        return digest("SHA-512").digest(Parts.join(Parts.of(kind), nonce, subject, exchangeKey));
+        return Digests.sha512().digest(Parts.join(Parts.of(kind), nonce, subject, exchangeKey));
     }
 }

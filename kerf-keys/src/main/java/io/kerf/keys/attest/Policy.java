@@ -1,5 +1,6 @@
 package io.kerf.keys.attest;
 
+import io.kerf.keys.Digests;
 import io.kerf.keys.attest.dcap.AttestationException;
 import io.kerf.keys.attest.dcap.Collateral;
 import io.kerf.keys.attest.dcap.Measurement;
@@ -45,7 +46,7 @@ public record Policy(Measurement measurement, Set<TcbStatus> alsoAccepted, Trust
 
     /** A hash of all that decides which enclaves are trusted. */
     public String fingerprint() {
-        return HexFormat.of().formatHex(Binding.digest("SHA-256").digest(identity()));
+        return HexFormat.of().formatHex(Digests.sha256().digest(identity()));
     }
 
     /** Differs between policies that trust different enclaves. */

@@ -1,5 +1,6 @@
 package io.kerf.keys.attest;
 
+import io.kerf.keys.Digests;
 import io.kerf.keys.attest.dcap.AttestationException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -70,8 +71,7 @@ public final class ProverEnclave {
         Session current = current()
                 .orElseThrow(() -> new AttestationException("the prover has no current attestation by the server"));
         Proof.checkCount(objects.size());
-        List<byte[]> ids =
-                objects.stream().map(Binding.digest("SHA-256")::digest).toList();
+        List<byte[]> ids = objects.stream().map(Digests.sha256()::digest).toList();
         return new Proof(current.attestedAt, ids, Proof.mac(current.grant.secret(), nonce, ids));
     }
 

@@ -2,6 +2,7 @@ package io.kerf.keys.attest.dcap;
 
 import static org.bouncycastle.util.Arrays.concatenate;
 
+import io.kerf.keys.Digests;
 import java.security.cert.X509Certificate;
 import java.time.Instant;
 import java.util.Arrays;
@@ -33,7 +34,7 @@ public final class QuoteVerifier {
 
     /** The platform vouches for the quoting enclave, that for the attestation key, and that for the report. */
     private static void checkSignatures(Quote quote, X509Certificate platform) throws AttestationException {
-        byte[] keyHash = Signatures.sha256(concatenate(quote.attestationKey, quote.authenticationData));
+        byte[] keyHash = Digests.sha256().digest(concatenate(quote.attestationKey, quote.authenticationData));
         AttestationException.require(
                 Arrays.equals(quote.quotingEnclave.data(), Arrays.copyOf(keyHash, Report.DATA_BYTES)),
                 "the quoting enclave does not vouch for the quote's attestation key");

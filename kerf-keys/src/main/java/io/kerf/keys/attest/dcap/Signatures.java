@@ -2,8 +2,6 @@ package io.kerf.keys.attest.dcap;
 
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.security.PublicKey;
 import java.security.Signature;
 import java.security.spec.X509EncodedKeySpec;
@@ -36,14 +34,6 @@ final class Signatures {
             AttestationException.require(ecdsa.verify(signature), wrong);
         } catch (GeneralSecurityException e) {
             throw new AttestationException(wrong, e);
-        }
-    }
-
-    static byte[] sha256(byte[] message) {
-        try {
-            return MessageDigest.getInstance("SHA-256").digest(message);
-        } catch (NoSuchAlgorithmException impossible) {
-            throw new IllegalStateException(impossible);
         }
     }
 }

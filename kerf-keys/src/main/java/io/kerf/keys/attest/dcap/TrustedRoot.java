@@ -1,5 +1,6 @@
 package io.kerf.keys.attest.dcap;
 
+import io.kerf.keys.Digests;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
@@ -21,8 +22,8 @@ public record TrustedRoot(String keyHash) {
     }
 
     public static TrustedRoot of(X509Certificate root) {
-        return new TrustedRoot(
-                HexFormat.of().formatHex(Signatures.sha256(root.getPublicKey().getEncoded())));
+        byte[] key = root.getPublicKey().getEncoded();
+        return new TrustedRoot(HexFormat.of().formatHex(Digests.sha256().digest(key)));
     }
 
     /** From one certificate, in PEM or DER. */
