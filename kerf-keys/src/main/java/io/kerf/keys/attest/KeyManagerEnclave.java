@@ -2,7 +2,6 @@ package io.kerf.keys.attest;
 
 import static io.kerf.keys.attest.dcap.AttestationException.require;
 
-import io.kerf.keys.KeySource;
 import io.kerf.keys.Secret;
 import io.kerf.keys.attest.dcap.AttestationException;
 import java.io.IOException;
@@ -16,7 +15,6 @@ import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.time.InstantSource;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * The key manager's side of attestation. It has a TLS key that was made inside the enclave, and a secret combined from
  * its own share and the storage server's. Thread-safe.
  */
-public final class KeyManagerEnclave implements KeySource {
+public final class KeyManagerEnclave {
     private final Platform platform;
     private final SealedFile file;
     private final InstantSource clock;
@@ -132,11 +130,6 @@ public final class KeyManagerEnclave implements KeySource {
                         new AttestationException("the key manager has no current attestation by the storage server"));
         return ownShare.derive(
                 Parts.join(Parts.of("kerf key manager secret 1"), grant.secret().toBytes()));
-    }
-
-    @Override
-    public List<byte[]> answer(List<byte[]> requests) throws IOException {
-        return KeySource.holding(secret()).answer(requests);
     }
 
     private Optional<Grant> current() {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.kerf.keys.KeySource;
 import io.kerf.keys.Secret;
 import io.kerf.keys.attest.dcap.AttestationException;
 import io.kerf.keys.attest.dcap.TcbStatus;
@@ -20,22 +19,18 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class KeyManagerTest extends EnclaveFixture {
-    private static final List<byte[]> REQUEST = List.of(new byte[32]);
-
     private final Secret ownShare = Secret.random();
     private final Secret serversShare = Secret.random();
     private KeyManagerVerifier verifier = new KeyManagerVerifier(policy, clock);
 
     @Test
-    void answersOnlyAfterAttestationWithASecretOfBothShares() throws IOException {
+    void hasASecretOfBothSharesOnlyAfterAttestation() throws IOException {
         KeyManagerEnclave enclave = open();
         assertThat(enclave.lease()).isEmpty();
-        assertThatThrownBy(() -> enclave.answer(REQUEST)).hasMessageContaining("no current attestation");
+        assertThatThrownBy(enclave::secret).hasMessageContaining("no current attestation");
 
         attest(enclave, serversShare);
 
-        assertThat(enclave.answer(REQUEST).getFirst())
-                .isEqualTo(KeySource.holding(enclave.secret()).answer(REQUEST).getFirst());
         assertThat(enclave.secret())
                 .isNotIn(ownShare, serversShare)
                 .isNotEqualTo(
