@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.cli.Cli;
-import io.kerf.cli.Kerf;
 import io.kerf.faas.Json;
 import io.kerf.faas.Status;
 import io.kerf.testing.Needs;
+import io.kerf.testing.servers.KerfProcess;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,23 +34,10 @@ class FaasCommandTest {
                 folder.resolve("Greet.PY"),
                 "def main(args):\r\n\r\n  return {'text': 'olá ' + args['name']}\r\n",
                 UTF_16);
-        Process platform = new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "--enable-native-access=ALL-UNNAMED",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        Kerf.class.getName(),
-                        "faas",
-                        "up",
-                        "--dir",
-                        dir().toString(),
-                        "--listen",
-                        "127.0.0.1:0")
-                .redirectErrorStream(true)
-                .start();
+        List<String> up = List.of("faas", "up", "--dir", dir().toString(), "--listen", "127.0.0.1:0");
         Status status;
-        try {
-            assertThat(platform.inputReader().readLine()).startsWith("Listening on http://127.0.0.1:");
+        try (var platform = new KerfProcess(folder.resolve("up.log"), "the key is in", List.of(), up)) {
+            assertThat(platform.output()).startsWith("Listening on http://127.0.0.1:");
             assertThat(faas("deploy", "greet", source.toString()).status()).isZero();
             assertThat(faas("start", "greet", "--count", "3").out()).isEqualTo("Started 3 sandboxes of greet\n");
             assertThat(faas("fold", "--all").out()).isEqualTo("Folded 3 sandboxes\n");
@@ -64,8 +51,6 @@ class FaasCommandTest {
             assertThat(faas("ps").out()).containsPattern("(?s)STATE.*greet +base.*greet +dedup.*greet +warm");
             aTenantDeploysAZipFile();
             status = Json.MAPPER.readValue(faas("ps", "--json").out(), Status.class);
-        } finally {
-            platform.destroyForcibly().waitFor();
         }
         assertThat(status.sandboxes()).hasSize(3);
         while (dir().resolve("kerf-state/runc").toFile().list().length > 0) {

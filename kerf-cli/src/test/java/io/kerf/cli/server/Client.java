@@ -79,6 +79,15 @@ final class Client {
         }
     }
 
+    /** Stores the objects, and makes the last the root of a snapshot. */
+    void commit(StoredObject... objects) throws IOException {
+        try (Store store = store();
+                Store.Session session = store.begin()) {
+            session.put(List.of(objects));
+            session.commit(objects[objects.length - 1].id());
+        }
+    }
+
     void forgetAll() throws IOException {
         try (Store store = store()) {
             store.forget(store.snapshots());

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.kerf.cli.Cli;
 import io.kerf.testing.Needs;
 import io.kerf.testing.Shell;
+import io.kerf.testing.servers.KerfProcess;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,18 +77,15 @@ class FixtureTest {
     void aPlatformKnowsItsActions() throws IOException {
         Needs.program("python3");
         Path faas = folder.resolve("faas");
-        Process platform = new ProcessBuilder(
-                        Cli.command("faas", "up", "--dir", faas, "--listen", "127.0.0.1:0", "--isolation", "none"))
-                .redirectError(ProcessBuilder.Redirect.DISCARD)
-                .start();
-        try {
-            assertThat(platform.inputReader().readLine()).startsWith("Listening on");
+        List<String> up =
+                List.of("faas", "up", "--dir", faas.toString(), "--listen", "127.0.0.1:0", "--isolation", "none");
+        try (var platform = new KerfProcess(folder.resolve("faas.log"), "Listening on", List.of(), up)) {
             assertThat(Cli.run(Map.of(), "faas", "invoke", "add", "{\"b\": 2}", "--dir", faas)
                             .out())
                     .isEqualTo("{\"sum\":42}\n");
-        } finally {
-            platform.destroy();
-            platform.onExit().join();
+            // Closing would kill it, which leaves it no time to end its sandboxes.
+            platform.process().destroy();
+            platform.process().onExit().join();
         }
     }
 

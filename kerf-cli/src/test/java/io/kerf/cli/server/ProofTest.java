@@ -38,11 +38,7 @@ class ProofTest {
         server = Daemon.server(folder, "", "--skip-shared-uploads", "--metrics", "127.0.0.1:0");
         child = object(1);
         parent = object(2, child.id());
-        try (Store store = server.enrol("owner").store();
-                Store.Session session = store.begin()) {
-            session.put(List.of(child, parent));
-            session.commit(parent.id());
-        }
+        server.enrol("owner").commit(child, parent);
     }
 
     @AfterAll
