@@ -5,6 +5,7 @@ import static io.kerf.cli.server.Client.data;
 import static io.kerf.cli.server.Client.object;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.kerf.cli.Cli;
 import io.kerf.keys.attest.Proof;
 import io.kerf.keys.attest.ProverEnclave;
 import io.kerf.keys.attest.dcap.Measurement;
@@ -18,7 +19,6 @@ import io.kerf.remote.rpc.Codec.Nothing;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.rpc.RpcClient;
 import io.kerf.store.Fetched;
-import io.kerf.store.Store;
 import io.kerf.store.StoredObject;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -57,11 +57,7 @@ class AttestedProverTest {
                 folder, "", "--prover-measurement=" + CODE, "--attestation-root=" + root, "--metrics=127.0.0.1:0");
         child = object(1);
         parent = object(2, child.id());
-        try (Store store = server.enrol("owner").store();
-                Store.Session session = store.begin()) {
-            session.put(List.of(child, parent));
-            session.commit(parent.id());
-        }
+        server.enrol("owner").commit(child, parent);
     }
 
     @AfterAll
@@ -112,6 +108,22 @@ class AttestedProverTest {
         client.run("attest", "configure", "--prover", command(Map.of())).failsWith("attestation needs an SGX enclave");
 
         assertThat(client.remote().enrolment().expectations().prover()).isEmpty();
+    }
+
+    @Test
+    void theProverInheritsNoPassword() throws IOException {
+        Path seen = state.resolve("environment");
+        String prover = "env | grep ^KERF_ >'" + seen + "'";
+        var configure = new ProcessBuilder(Cli.command("attest", "configure", "--prover", prover))
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD);
+        configure.environment().remove("XDG_CONFIG_HOME");
+        configure.environment().putAll(server.enrol("wary").environment);
+        configure.environment().put("KERF_TO_PASSWORD", "another horse");
+
+        configure.start().onExit().join();
+
+        assertThat(Files.readString(seen)).contains("KERF_REPO=").doesNotContain("PASSWORD=");
     }
 
     @Test

@@ -26,7 +26,8 @@ public final class ProverProcess implements AutoCloseable {
     /** {@code command} is for the shell, and must end up running 'kerf attest prover'. */
     public ProverProcess(String command, Identity identity) throws IOException {
         var builder = new ProcessBuilder("sh", "-c", command);
-        builder.environment().remove("KERF_PASSWORD");
+        // A copy has the other repository's password there as well.
+        builder.environment().keySet().removeIf(name -> name.startsWith("KERF_") && name.endsWith("_PASSWORD"));
         this.subscriber =
                 new ProverCalls.Subscriber(identity.pin(), identity.subject().name());
         this.process = builder.start();
