@@ -2,6 +2,8 @@ package io.kerf.text;
 
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_32BE;
+import static java.nio.charset.StandardCharsets.UTF_32LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
@@ -19,8 +21,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one decoder for text files that users write: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, with
- * any line ending. Other encodings are refused, since a guess would silently change names and passwords.
+ * The one decoder for text files that users write: UTF-8 or UTF-16 with or without a byte-order mark, or UTF-32 with
+ * one, and any line ending. Other encodings are refused, since a guess would silently change names and passwords.
  */
 public final class TextFile implements Closeable {
     /** The longest line, in characters. */
@@ -149,10 +151,10 @@ public final class TextFile implements Closeable {
 
     private static Charset detect(byte[] start) {
         if (startsWith(start, 0xFF, 0xFE, 0, 0)) {
-            return Charset.forName("UTF-32LE");
+            return UTF_32LE;
         }
         if (startsWith(start, 0, 0, 0xFE, 0xFF)) {
-            return Charset.forName("UTF-32BE");
+            return UTF_32BE;
         }
         if (startsWith(start, 0xFF, 0xFE)) {
             return UTF_16LE;
