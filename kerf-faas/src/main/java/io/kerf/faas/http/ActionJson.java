@@ -105,7 +105,7 @@ final class ActionJson {
             action = new Action(tenant, name, old.language(), old.code(), old.main(), memory, timeout);
         } else {
             JsonNode exec = json.path("exec");
-            if (!exec.path("kind").isTextual() || !exec.path("code").isTextual()) {
+            if (!exec.path("kind").isTextual()) {
                 throw new IllegalArgumentException("an action needs the strings exec.kind and exec.code");
             }
             Language language = Language.ofKind(exec.path("kind").asText());
@@ -117,6 +117,9 @@ final class ActionJson {
     }
 
     private static String code(JsonNode exec, Language language) throws IOException {
+        if (!exec.path("code").isTextual()) {
+            throw new IllegalArgumentException("an action needs the strings exec.kind and exec.code");
+        }
         String code = exec.path("code").asText();
         // The base64 command breaks its lines.
         String joined = code.startsWith("UEs") ? code.replace("\n", "").replace("\r", "") : code;
