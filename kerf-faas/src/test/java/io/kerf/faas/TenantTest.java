@@ -55,6 +55,21 @@ class TenantTest {
     }
 
     @Test
+    void aNewTenantInheritsNoActionsFromOneThatLeftTheAuthFile() throws Exception {
+        Path auth =
+                Files.writeString(folder.resolve("auth"), "operator:first-key-0123456789\nada:second-key-0123456789\n");
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.client
+                    .as(Credentials.parse(Files.readAllLines(auth).getLast()))
+                    .deploy(echo("secret"));
+        }
+        Files.write(auth, Files.readAllLines(auth).subList(0, 1));
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            assertThatThrownBy(() -> node.client.addTenant("ada")).hasMessageContaining("left actions behind");
+        }
+    }
+
+    @Test
     void aTenantSeesOnlyItsOwnFiguresAndTheOperatorAllMetrics() throws Exception {
         try (var node = new TestNode(folder, Isolation.NONE)) {
             String operator = Files.readString(folder.resolve("auth")).strip();

@@ -85,6 +85,12 @@ final class Tenants {
         if (entries.containsKey(name)) {
             throw new Refusal(409, "a tenant named '" + name + "' already exists");
         }
+        if (!actions.list(name).isEmpty()) {
+            throw new Refusal(
+                    409,
+                    "an earlier tenant named '" + name
+                            + "' has left actions behind; put it back in the auth file and delete them, or choose another name");
+        }
         return giveKey(new Namespace(name, false));
     }
 
