@@ -43,9 +43,7 @@ public record BucketRepository(S3Address address, Map<String, String> environmen
             try {
                 config = configIn(bucket);
             } catch (DamagedException badConfig) {
-                config = StoreConfig.fresh(
-                        StoreConfig.DEFAULT_PACK_SIZE,
-                        bucket.blobs().list("parity").isEmpty() ? 0 : 5);
+                config = Packs.recoverConfig(bucket.blobs());
                 bucket.blobs().put(StoreConfig.BLOB, config.toBytes());
             }
             BucketCatalog catalog = catalogIn(bucket);

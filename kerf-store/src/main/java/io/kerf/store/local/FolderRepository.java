@@ -70,10 +70,7 @@ public final class FolderRepository {
             if (Files.exists(folder.resolve(StoreConfig.BLOB))) {
                 blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
             }
-            int parity = Files.isDirectory(folder.resolve("parity")) ? 5 : 0;
-            blobs.put(
-                    StoreConfig.BLOB,
-                    StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, parity).toBytes());
+            blobs.put(StoreConfig.BLOB, Packs.recoverConfig(blobs).toBytes());
             return open();
         }
     }

@@ -16,6 +16,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
@@ -53,6 +54,17 @@ final class Packs {
             places.put(at.object().id(), new Place(name, at.start(), at.object().length()));
         }
         return row -> !(row.place() instanceof Place at && at.equals(places.get(row.id())));
+    }
+
+    /** A config in place of a lost one, with as much parity as the packs have. */
+    static StoreConfig recoverConfig(BlobStore blobs) throws IOException {
+        for (String name : blobs.list("parity").keySet()) {
+            Optional<Integer> percent = Parity.percentOf(readParity(blobs, name));
+            if (percent.isPresent()) {
+                return StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, percent.get());
+            }
+        }
+        return StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, 0);
     }
 
     /** The sizes of the packs in the blob store, by name. Other files that have strayed there are left alone. */
@@ -136,6 +148,10 @@ final class Packs {
 
     /** Empty if there is none that can be read. */
     byte[] readParity(String name) throws IOException {
+        return readParity(blobs, name);
+    }
+
+    private static byte[] readParity(BlobStore blobs, String name) throws IOException {
         try {
             return blobs.read(PARITY + name);
         } catch (FileSystemException absentOrUnreadable) {

@@ -36,10 +36,17 @@ public final class Parity {
 
     /** The pack with every group mended that can be; empty if the parity itself is beyond use. */
     public static Optional<byte[]> mend(byte[] pack, byte[] parity) {
-        // The label stands at both ends.
-        return readLabel(parity, 0)
-                .or(() -> readLabel(parity, parity.length - LABEL_BYTES))
-                .map(layout -> layout.decode(pack, parity));
+        return readLabel(parity).map(layout -> layout.decode(pack, parity));
+    }
+
+    /** Empty if the parity is beyond use. */
+    public static Optional<Integer> percentOf(byte[] parity) {
+        return readLabel(parity).map(layout -> layout.percent);
+    }
+
+    /** The label stands at both ends. */
+    private static Optional<Parity> readLabel(byte[] parity) {
+        return readLabel(parity, 0).or(() -> readLabel(parity, parity.length - LABEL_BYTES));
     }
 
     private static Optional<Parity> readLabel(byte[] parity, int at) {

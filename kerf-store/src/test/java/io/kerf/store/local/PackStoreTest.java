@@ -134,6 +134,23 @@ class PackStoreTest {
     }
 
     @Test
+    void aLostConfigIsReplacedWithTheSameParity() throws IOException {
+        Path place = top.resolve("with parity");
+        var repository = new FolderRepository(place);
+        try (PackStore store = repository.create(StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, 20), _ -> {})) {
+            commit(store.as(1), object("kept"));
+        }
+        Files.createDirectories(place.resolve("keys"));
+        Files.delete(place.resolve("config"));
+
+        repository.openForRepair().close();
+
+        assertThat(StoreConfig.parse(Files.readAllBytes(place.resolve("config")))
+                        .parityPercent())
+                .isEqualTo(20);
+    }
+
+    @Test
     void aNewerFormatIsRefusedByName() throws IOException {
         Files.writeString(folder.resolve("config"), "kerf-format=2\n");
         assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
