@@ -28,7 +28,7 @@ final class CommandProducer implements StreamSource.Producer {
     public InputStream start() throws IOException {
         var builder = new ProcessBuilder(words).redirectInput(Redirect.INHERIT).redirectError(Redirect.INHERIT);
         Map<String, String> environment = builder.environment();
-        environment.remove("KERF_PASSWORD");
+        environment.keySet().removeIf(name -> name.startsWith("KERF_") && name.endsWith("_PASSWORD"));
         if (environment.remove(USERS_LOCALE) != null) {
             environment.compute("LC_ALL", (_, _) -> context.variable(USERS_LOCALE));
         }

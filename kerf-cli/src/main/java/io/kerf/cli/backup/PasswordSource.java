@@ -98,8 +98,7 @@ record PasswordSource(Context context, @Nullable Path file, String flag, String 
             throw new IOException("the password in " + where + " is empty");
         }
         if (password.indexOf(0xFFFD) >= 0) {
-            throw new IOException("the password in " + where
-                    + " is not valid UTF-8; put it in a UTF-8 file and name that with --password-file");
+            throw new IOException("the password in " + where + " is not valid UTF-8; give it in a UTF-8 file");
         }
         return password.strip();
     }
