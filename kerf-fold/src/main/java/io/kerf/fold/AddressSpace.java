@@ -31,6 +31,7 @@ final class AddressSpace {
     private final Queue<Long> faults = new ArrayDeque<>();
     private final List<Range> vacated = new ArrayList<>();
     private boolean gone;
+    private boolean mayRace;
 
     AddressSpace(Userfault userfault, PageSet set, MissingPages missing) {
         this.userfault = userfault;
@@ -62,12 +63,19 @@ final class AddressSpace {
         faults.add(address);
     }
 
-    void moved(Userfault.Moved move) throws IOException {
+    /** Returns whether any missing page has moved. */
+    boolean moved(Userfault.Moved move) throws IOException {
         if (!missing.within(move.to(), move.to() + move.length()).isEmpty()) {
-            throw new IOException("its threads moved memory in an order that cannot be followed");
+            throw outOfOrder();
         }
         missing.move(move.from(), move.to(), move.length());
         vacated.add(new Range(move.from(), move.from() + move.length()));
+        return !missing.movedWithin(move.to(), move.to() + move.length()).isEmpty();
+    }
+
+    /** For a child that may have threads. Its address map cannot be read, so a late unmapping cannot be recognised. */
+    void distrustOrder() {
+        mayRace = true;
     }
 
     /**
@@ -76,9 +84,12 @@ final class AddressSpace {
      *
      * @param stillMapped the address map while the unmapping thread was waiting for us
      */
-    void unmapped(Range range, List<Mapping> stillMapped) {
+    void unmapped(Range range, List<Mapping> stillMapped) throws IOException {
         if (vacated.remove(range)) {
             return;
+        }
+        if (mayRace && !missing.movedWithin(range.start(), range.end()).isEmpty()) {
+            throw outOfOrder();
         }
         var survivors = new ArrayList<Run>();
         for (Mapping mapping : stillMapped) {
@@ -133,6 +144,10 @@ final class AddressSpace {
             }
         }
         return (int) (done / Pages.SIZE);
+    }
+
+    private static IOException outOfOrder() {
+        return new IOException("its threads moved memory in an order that cannot be followed");
     }
 
     private boolean deliver(Run run, Scratch scratch, boolean forget) throws IOException {

@@ -40,7 +40,7 @@ public final class FoldableProcess implements AutoCloseable {
     private @Nullable ProcessMemory memory;
     private @Nullable Pager pager;
     private @Nullable Tracer tracer;
-    private Survey.Released released = Survey.Released.NOTHING;
+    private List<Survey.WriteBack> writeBacks = List.of();
     private volatile @Nullable PageSet set;
     private volatile WorkingSet workingSet = new WorkingSet();
     private volatile long warmBytes;
@@ -104,13 +104,15 @@ public final class FoldableProcess implements AutoCloseable {
             }
             // All of it, so that a node which fails later cannot harm a request that has begun.
             stored.fetch();
-            for (Survey.WriteBack range : released.writeBacks()) {
+            for (Survey.WriteBack range : writeBacks) {
                 writeBack(range, stored);
             }
             if (pager == null) {
                 replaceSet(null);
             } else {
-                pager.prefetch(Range.covering(workingSet.beginWake(stored)), released.inPlace());
+                pager.prefetch(
+                        Range.covering(workingSet.beginWake(stored)),
+                        writeBacks.stream().map(Survey.WriteBack::range).toList());
             }
         } catch (IOException | RuntimeException | Error e) {
             kill(e);
@@ -207,17 +209,23 @@ public final class FoldableProcess implements AutoCloseable {
         };
         var packer = new Packer(pool, owner, Layout.of(mappings), cancelled);
         PageSet before = set;
-        PageSet packed = before == null || missing == null
+        PageSet whole = before == null || missing == null
                 ? packer.pack(present, source)
                 : packer.repack(present, source, missing.untouched(before, present));
-        warmBytes = Proc.privateBytes(process.pid()) + (long) (packed.counts().total() - present.length) * Pages.SIZE;
+        warmBytes = Proc.privateBytes(process.pid()) + (long) (whole.counts().total() - present.length) * Pages.SIZE;
         try {
-            replaceSet(packed);
+            replaceSet(whole);
+            workingSet.folded(whole);
+            long[] keep = whole.worthKeeping(survey.keepable(workingSet.addresses()), workingSet.bytes());
+            if (keep.length > 0) {
+                replaceSet(whole.without(keep));
+            }
+            PageSet packed = Objects.requireNonNull(set);
             try (Injector injector = holding.stopped().borrowThread(space, mappings)) {
                 if (pager == null && waking == Waking.ON_DEMAND) {
                     startPager(injector.createUserfault(), packed);
                 }
-                released = survey.release(injector, pager, packed.worthKeeping(workingSet.addresses()));
+                writeBacks = survey.release(injector, pager, keep);
             }
             packed.rest();
         } catch (IOException | RuntimeException | Error e) {
@@ -241,9 +249,6 @@ public final class FoldableProcess implements AutoCloseable {
             pager.replace(next);
         }
         if (before != null) {
-            if (next != null) {
-                workingSet.refolded(before, next);
-            }
             before.close();
         }
     }

@@ -230,7 +230,11 @@ final class Pager implements AutoCloseable {
                     }
                 }
                 case Userfault.Forked(Userfault child) -> adopt(child, space);
-                case Userfault.Moved move -> space.moved(move);
+                case Userfault.Moved move -> {
+                    if (space.moved(move) && !isMain && Proc.hasThreadedDescendant(process.pid())) {
+                        space.distrustOrder();
+                    }
+                }
                 case Userfault.Dropped(long start, long end) -> {
                     if (!(isMain && frozen)) {
                         drop(space, start, end);
@@ -245,7 +249,7 @@ final class Pager implements AutoCloseable {
     }
 
     private void drop(AddressSpace space, long start, long end) throws IOException {
-        if (space.equals(main) && libraryData.stream().anyMatch(range -> range.overlaps(start, end))) {
+        if (libraryData.stream().anyMatch(range -> range.overlaps(start, end))) {
             // It would expect the file's bytes there, and get zeros.
             throw new IOException("it discarded part of a library's data, which cannot be restored after a fold");
         }
@@ -256,11 +260,20 @@ final class Pager implements AutoCloseable {
         MissingPages missing = parent.missing().copy();
         children.add(new AddressSpace(child, parent.set(), missing));
         guard();
-        if (parent.equals(main) && !missing.isEmpty()) {
-            // No event announces MADV_WIPEONFORK or MADV_DONTFORK.
-            Proc.mappings(process.pid()).stream()
-                    .filter(Mapping::isKeptFromChildren)
-                    .forEach(mapping -> missing.remove(mapping.start(), mapping.end()));
+        if (missing.isEmpty()) {
+            return;
+        }
+        // No event announces MADV_WIPEONFORK or MADV_DONTFORK, nor tells which process a child is.
+        boolean isOfMain = parent.equals(main);
+        for (Mapping mapping : isOfMain ? Proc.mappings(process.pid()) : Proc.mappingsOfDescendants(process.pid())) {
+            if (mapping.isKeptFromChildren()
+                    && !missing.within(mapping.start(), mapping.end()).isEmpty()) {
+                if (!isOfMain) {
+                    throw new IOException(
+                            "a child that was still receiving its memory kept part of it from its own child");
+                }
+                missing.remove(mapping.start(), mapping.end());
+            }
         }
     }
 

@@ -10,8 +10,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The private pages of a stopped process that a fold can take, and the way to take them. */
@@ -26,26 +26,13 @@ final class Survey {
             return new Range(mapping.start(), mapping.end());
         }
 
-        long[] pagesAmong(long[] ascending) {
-            return Arrays.stream(pages)
-                    .filter(page -> Arrays.binarySearch(ascending, page) >= 0)
-                    .toArray();
+        long[] pagesWhere(LongPredicate test) {
+            return Arrays.stream(pages).filter(test).toArray();
         }
     }
 
     /** Pages that no fault will ask for, so that waking must write them back. */
     record WriteBack(Range range, boolean anonymous) {}
-
-    /** What a wake must know of a release. */
-    record Released(List<WriteBack> writeBacks, List<Range> kept) {
-        static final Released NOTHING = new Released(List.of(), List.of());
-
-        /** The pages that the process holds once the write-backs are done. */
-        List<Range> inPlace() {
-            return Stream.concat(writeBacks.stream().map(WriteBack::range), kept.stream())
-                    .toList();
-        }
-    }
 
     Survey(List<Mapping> mappings, ProcessMemory memory, @Nullable Pager pager) throws IOException {
         libraries = mappings.stream()
@@ -66,26 +53,29 @@ final class Survey {
         return parts.stream().flatMapToLong(part -> Arrays.stream(part.pages)).toArray();
     }
 
-    /**
-     * Gives the pages back to the kernel.
-     *
-     * @param keep ascending addresses of pages that may stay; they are stored like the rest, so it is only a wish
-     */
-    Released release(Injector injector, @Nullable Pager pager, long[] keep) throws IOException {
+    /** Those of these ascending addresses that {@link #release} could leave in place. */
+    long[] keepable(long[] addresses) {
+        return parts.stream()
+                .filter(part -> part.mapping.isAnonymous())
+                .flatMapToLong(part -> Arrays.stream(part.pagesWhere(among(addresses))))
+                .toArray();
+    }
+
+    /** Gives the pages back to the kernel, but for those to {@code keep}, which must be {@link #keepable}. */
+    List<WriteBack> release(Injector injector, @Nullable Pager pager, long[] keep) throws IOException {
         var writeBacks = new ArrayList<WriteBack>();
-        var kept = new ArrayList<Range>();
         var dropping = new ArrayList<Range>();
         boolean canReplace = pager != null && injector.mapsLazily();
         for (Part part : parts) {
             Mapping mapping = part.mapping;
             if (mapping.isAnonymous()) {
                 if (pager == null || !pager.watch(part.range())) {
-                    Range.covering(part.pages).forEach(range -> writeBacks.add(new WriteBack(range, true)));
+                    Range.covering(part.pagesWhere(among(keep).negate()))
+                            .forEach(range -> writeBacks.add(new WriteBack(range, true)));
                 }
                 long start = mapping.start();
-                for (Range range : Range.covering(part.pagesAmong(keep))) {
+                for (Range range : Range.covering(part.pagesWhere(among(keep)))) {
                     append(dropping, new Range(start, range.start()));
-                    kept.add(range);
                     start = range.end();
                 }
                 append(dropping, new Range(start, mapping.end()));
@@ -105,7 +95,11 @@ final class Survey {
             // Where this fails the pages merely stay, and they equal what was stored.
             injector.attempt(Syscall.MADVISE, range.start(), range.length(), MappedMemory.MADV_DONTNEED);
         }
-        return new Released(writeBacks, kept);
+        return writeBacks;
+    }
+
+    private static LongPredicate among(long[] ascending) {
+        return address -> Arrays.binarySearch(ascending, address) >= 0;
     }
 
     private boolean isLibraryData(Mapping mapping) {

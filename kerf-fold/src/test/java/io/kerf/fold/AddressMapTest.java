@@ -8,6 +8,8 @@ import java.io.IOException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Changes to the address map while pages are still missing. */
 class AddressMapTest {
@@ -89,17 +91,39 @@ class AddressMapTest {
         assertHolds("source, sink = os.pipe()\nsyscall(1, sink, at, PAGE) and os.read(source, PAGE) == pattern(0)");
     }
 
-    @Test
-    void threadsThatRemapAtOnceNeverSeeWrongPages() throws IOException {
-        String answer = subject.ask("""
+    @ParameterizedTest
+    @ValueSource(strings = {"wander_at_once()", "in_child(wander_at_once)"})
+    void threadsThatRemapAtOnceNeverSeeWrongPages(String check) throws IOException {
+        assertHoldsOrKills("""
                 def wander(first):
                     here, pages = at + first * PAGE, 1000
                     for _ in range(30):
                         here = mremap(here, pages, pages + 500); here = mremap(here, pages + 500, pages)
                     return holds(here, 1000, first)
-                all([each() for each in [spawn(lambda first=first: wander(first)) for first in range(0, 4000, 1000)]])
+                def wander_at_once():
+                    waits = [spawn(lambda first=first: wander(first)) for first in range(0, 4000, 1000)]
+                    return all([wait() for wait in waits])
+                """ + check);
+    }
+
+    @Test
+    void aGrandchildNeverGetsWhatItsParentHasWiped() throws IOException {
+        subject.ask("far = fill(allocate(30000), 30000) + 29990 * PAGE\n0");
+        subject.cycle();
+
+        assertHoldsOrKills("in_child(lambda: madvise(far, 10, WIPEONFORK) or in_child(lambda: zeros(far, 10)))");
+    }
+
+    @Test
+    void aChildWithOneThreadMayMoveAndUnmapMissingPages() throws IOException {
+        subject.ask("""
+                def move_and_cut():
+                    to = mremap(at, 4000, 4000, 3, allocate(4000))
+                    munmap(to + 3000 * PAGE, 1000)
+                    return holds(to, 3000)
+                0
                 """);
-        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
+        assertHolds("in_child(move_and_cut)");
     }
 
     @Test
@@ -118,6 +142,11 @@ class AddressMapTest {
         subject.cycle();
         assertThat(subject.ask("two")).isEqualTo("two");
         assertThat(subject.memory.report().pages().total()).isLessThan(1000);
+    }
+
+    private void assertHoldsOrKills(String check) throws IOException {
+        String answer = subject.ask(check);
+        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
     }
 
     private void assertHolds(String check) throws IOException {

@@ -115,6 +115,23 @@ class KindsOfMemoryTest {
     }
 
     @Test
+    void pagesThatOnlyOneRequestNeedsDoNotPileUp() throws Exception {
+        Needs.root();
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("at = fill(allocate(4000), 4000)\n0");
+            var resident = new long[20];
+            for (int i = 0; i < resident.length; i++) {
+                subject.cycle();
+                assertThat(subject.ask("holds(at + %d * PAGE, 200, %1$d)".formatted(200 * i)))
+                        .isEqualTo("True");
+                subject.memory.requestServed();
+                resident[i] = subject.memory.report().residentBytes();
+            }
+            assertThat(resident[19] - resident[1]).isLessThan(100 * 4096);
+        }
+    }
+
+    @Test
     void theWorkingSetComesBackFirstAndUntouchedPagesStayFolded() throws Exception {
         Needs.root();
         try (var subject = Subject.python(Waking.ON_DEMAND)) {

@@ -37,7 +37,7 @@ final class SettingsOptions extends TuningOptions {
             paramLabel = "PERCENT",
             converter = Units.Percent.class,
             description = "Leave working-set pages in place while a folded sandbox holds no more than this share of its"
-                    + " warm memory. 0 is smallest, and wakes slower. Default: 11.")
+                    + " warm memory. 0 is smallest, and wakes slower. Default: 12.")
     @Nullable
     Integer keepPercent;
 

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What {@code /proc} says about a process. */
 public final class Proc {
@@ -70,6 +71,28 @@ public final class Proc {
                 .toList();
     }
 
+    public static List<Mapping> mappingsOfDescendants(int pid) {
+        return descendants(pid)
+                .flatMap(descendant -> {
+                    try {
+                        return mappings(descendant).stream();
+                    } catch (IOException gone) {
+                        return Stream.empty();
+                    }
+                })
+                .toList();
+    }
+
+    public static boolean hasThreadedDescendant(int pid) {
+        return descendants(pid).anyMatch(descendant -> {
+            try {
+                return threads(descendant).length > 1;
+            } catch (IOException gone) {
+                return false;
+            }
+        });
+    }
+
     /** Refuses a process whose memory can change although all its threads are stopped. */
     public static void requireQuietMemory(int pid, List<Mapping> mappings) throws IOException {
         if (kilobytes(read(pid + "/status"), "VmPin:") > 0
@@ -114,6 +137,12 @@ public final class Proc {
         } catch (IOException gone) {
             return false;
         }
+    }
+
+    private static Stream<Integer> descendants(int pid) {
+        return ProcessHandle.of(pid).stream()
+                .flatMap(ProcessHandle::descendants)
+                .map(each -> (int) each.pid());
     }
 
     /** A request needs no worker to complete: an injected call is enough, and what it wrote would then be dropped. */

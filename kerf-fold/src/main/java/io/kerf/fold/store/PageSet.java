@@ -35,6 +35,11 @@ public final class PageSet implements AutoCloseable {
     static final int MAX_LINKS = 16;
     static final long MAX_POSITION = (long) Integer.MAX_VALUE * PageFingerprints.STEP;
 
+    /** For the pages that the kernel touches, and so brings back, while a process is being folded. */
+    private static final int UNCOUNTED_BYTES = 8 * Pages.SIZE;
+    /** What a page that is left out can add to the addresses. */
+    private static final int BYTES_PER_GAP = Long.BYTES + Integer.BYTES;
+
     private static final int ENTRY_BYTES = 16;
     private static final int CHECKSUM = 8;
     private static final int POSITION = 12;
@@ -151,22 +156,50 @@ public final class PageSet implements AutoCloseable {
     }
 
     /**
-     * The pages of a working set that are best left in place: the slowest to decode, as many as the settings allow. A
-     * function's only sandbox keeps none, since it bears the whole base.
+     * The pages of a working set that are best left in place: those with the largest encodings, which are also the
+     * slowest to decode, as many as the settings allow. A function's only sandbox keeps none, since it bears the whole
+     * base.
+     *
+     * @param otherBytes what else is held for the process
      */
-    public long[] worthKeeping(long[] workingSet) {
+    public long[] worthKeeping(long[] workingSet, long otherBytes) {
         Link own = ownLink();
         if (own == null || own.base().residents() < 2) {
             return new long[0];
         }
         long allowed = (long) addresses.count() * Pages.SIZE * pool.settings().keepPercent() / 100;
-        return Arrays.stream(workingSet)
-                .boxed()
-                .sorted(Comparator.comparingInt(address -> -length(entry(addresses.indexOf(address)))))
-                .limit(Math.max(0, (allowed - bytes()) / Pages.SIZE))
-                .mapToLong(Long::longValue)
-                .sorted()
-                .toArray();
+        long room = allowed - bytes() - otherBytes - UNCOUNTED_BYTES;
+        List<Integer> largestFirst = Arrays.stream(workingSet)
+                .mapToObj(addresses::indexOf)
+                .sorted(Comparator.comparingInt(page -> -length(entry(page))))
+                .toList();
+        LongStream.Builder kept = LongStream.builder();
+        for (int page : largestFirst) {
+            room -= Pages.SIZE - length(entry(page)) + BYTES_PER_GAP;
+            if (room < 0) {
+                break;
+            }
+            kept.add(addresses.get(page));
+        }
+        return kept.build().sorted().toArray();
+    }
+
+    /** A copy that lacks the pages at these ascending addresses, all of which the set must have. */
+    public PageSet without(long[] leftOut) throws IOException {
+        var remaining = new long[addresses.count() - leftOut.length];
+        var pages = new int[remaining.length];
+        for (int page = 0, count = 0; count < pages.length; page++) {
+            remaining[count] = addresses.get(page);
+            pages[count] = page;
+            int skipped = page - count;
+            count += skipped < leftOut.length && leftOut[skipped] == remaining[count] ? 0 : 1;
+        }
+        var smaller = new PageSet(pool, new Addresses(remaining), links);
+        for (int i = 0; i < pages.length; i++) {
+            smaller.copy(i, this, pages[i]);
+        }
+        smaller.seal();
+        return smaller;
     }
 
     /** The working set that another sandbox of the function recorded, as addresses of this one. */

@@ -16,7 +16,7 @@ import io.kerf.delta.page.Pages;
 public record StoreSettings(
         int chunksPerPage, int patchThreshold, int keepPercent, boolean cancelPointers, int dedupPerBase) {
     private static final int DEDUP_PER_BASE = 40;
-    public static final StoreSettings DEFAULT = new StoreSettings(5, Pages.SIZE, 11, true);
+    public static final StoreSettings DEFAULT = new StoreSettings(5, Pages.SIZE, 12, true);
 
     public StoreSettings(int chunksPerPage, int patchThreshold, int keepPercent, boolean cancelPointers) {
         this(chunksPerPage, patchThreshold, keepPercent, cancelPointers, DEDUP_PER_BASE);
