@@ -43,10 +43,10 @@ record LiveBench(Workloads workloads) {
                 fixed.latencyMs().p99() / medes.latencyMs().p99());
     }
 
-    /** Calls are sparse enough that sandboxes fold by idleness. The stand-ins below press against the cap. */
+    /** The functions do not all fit warm, so sandboxes fold both for room and by idleness. */
     void againstSimulator() throws IOException {
-        print("%d functions, a call a second for 10 minutes, under a cap of %d MB", FUNCTIONS, USUAL_CAP_MB);
-        compare(poisson(600, 1), sources(), ACTIONS, USUAL_CAP_MB);
+        print("%d functions, a call a second for 10 minutes, under a cap of %d MB", FUNCTIONS, TIGHT_CAP_MB);
+        compare(poisson(600, 1), sources(), ACTIONS, TIGHT_CAP_MB);
     }
 
     void standInsAgainstSimulator(Path azure) throws IOException {
