@@ -9,11 +9,13 @@ import io.kerf.backup.write.Backup;
 import io.kerf.posix.BytePath;
 import io.kerf.testing.Needs;
 import io.kerf.testing.Shell;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
@@ -72,6 +74,32 @@ class ChangeDetectionTest extends Workbench {
         Backup.Result result = backup();
         assertThat(result.snapshot().totals().flawed()).isZero();
         assertRestores(result.snapshot(), source);
+    }
+
+    @Test
+    void aSmallFileThatChangesWhileItIsReadAheadIsReadAgain() throws IOException {
+        write("file", text(1, 3000));
+        whileReading = () -> {
+            whileReading = () -> {};
+            Shell.run(source, "echo more >> file");
+        };
+
+        Backup.Result result = backup();
+
+        assertThat(result.snapshot().totals().flawed()).isZero();
+        assertRestores(result.snapshot(), source);
+    }
+
+    @Test
+    void filesAreReadAheadAcrossManyFoldersWithFewOfThemOpen() throws IOException {
+        Needs.that(Files.isDirectory(Path.of("/proc/self/fd")), "needs /proc");
+        Shell.run(source, "for i in $(seq 400); do mkdir $i; echo $i > $i/file; done");
+        write("large", random(1, 500_000));
+        var open = new LongSummaryStatistics();
+        beforeReading = _ -> open.accept(new File("/proc/self/fd").list().length);
+
+        assertRestores(backup().snapshot(), source);
+        assertThat(open.getMax() - open.getMin()).isLessThan(100);
     }
 
     @Test

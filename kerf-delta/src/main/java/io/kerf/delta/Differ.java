@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the stretches that data shares with a base. Most edits leave the rest where it was, so it first looks straight
@@ -36,10 +37,13 @@ final class Differ {
         this.data = data;
     }
 
-    static Script between(byte[] base, byte[] data) {
+    /** Null as soon as the script is well on its way to more than {@code maxSteps}. */
+    static @Nullable Script between(byte[] base, byte[] data, int maxSteps) {
         var differ = new Differ(base, data);
-        while (differ.copyNext()) {
-            // Each call adds one step.
+        for (long steps = 1; differ.copyNext(); steps++) {
+            if (steps * data.length > (long) maxSteps * (differ.done + data.length / 8)) {
+                return null;
+            }
         }
         differ.script.add(data, differ.done, data.length - differ.done, 0, 0);
         return differ.script;

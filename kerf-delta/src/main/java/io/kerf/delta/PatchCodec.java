@@ -1,6 +1,7 @@
 package io.kerf.delta;
 
 import java.nio.ByteBuffer;
+import java.util.Optional;
 import java.util.zip.CRC32C;
 
 /**
@@ -13,7 +14,16 @@ public final class PatchCodec {
     private PatchCodec() {}
 
     public static byte[] encode(byte[] base, byte[] data, int level) {
-        byte[] script = Differ.between(base, data).toBytes();
+        return encodeWithin(base, data, level, Integer.MAX_VALUE).orElseThrow();
+    }
+
+    /** Gives up early on a patch that would take more than about that many copies, as those are slow to find. */
+    public static Optional<byte[]> encodeWithin(byte[] base, byte[] data, int level, int maxCopies) {
+        return Optional.ofNullable(Differ.between(base, data, maxCopies))
+                .map(script -> wrap(script.toBytes(), data, level));
+    }
+
+    private static byte[] wrap(byte[] script, byte[] data, int level) {
         byte[] frame = Zstd.compress(script, level);
         return ByteBuffer.allocate(HEADER_BYTES + frame.length)
                 .putInt(checksum(data))

@@ -1,8 +1,8 @@
 package io.kerf.delta;
 
-import java.io.ByteArrayOutputStream;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /**
  * How to make data from a base, in steps: add some new bytes, jump within the base, and copy from it. The steps come
@@ -11,8 +11,8 @@ import java.nio.ByteBuffer;
 final class Script {
     private static final int MAX_NUMBER_BYTES = 5;
 
-    private final ByteArrayOutputStream steps = new ByteArrayOutputStream();
-    private final ByteArrayOutputStream added = new ByteArrayOutputStream();
+    private final Bytes steps = new Bytes();
+    private final Bytes added = new Bytes();
 
     /** No script for data of this length is longer. */
     static long maxLength(int dataLength) {
@@ -21,18 +21,19 @@ final class Script {
 
     /** With a jump of 0, the added bytes replace as many of the base. */
     void add(byte[] data, int start, int count, int copied, int jump) {
-        write(steps, count);
-        write(steps, copied);
-        write(steps, (jump << 1) ^ (jump >> 31));
-        added.write(data, start, count);
+        steps.addNumber(count);
+        steps.addNumber(copied);
+        steps.addNumber((jump << 1) ^ (jump >> 31));
+        added.add(data, start, count);
     }
 
     byte[] toBytes() {
-        var all = new ByteArrayOutputStream(MAX_NUMBER_BYTES + steps.size() + added.size());
-        write(all, steps.size());
-        all.writeBytes(steps.toByteArray());
-        all.writeBytes(added.toByteArray());
-        return all.toByteArray();
+        var all = new Bytes();
+        all.addNumber(steps.size);
+        all.add(steps.array, 0, steps.size);
+        byte[] script = Arrays.copyOf(all.array, all.size + added.size);
+        System.arraycopy(added.array, 0, script, all.size, added.size);
+        return script;
     }
 
     /** Fills the first {@code length} bytes of {@code into}, or fails. */
@@ -64,14 +65,6 @@ final class Script {
         }
     }
 
-    private static void write(ByteArrayOutputStream out, int number) {
-        int rest = number;
-        for (; rest >>> 7 != 0; rest >>>= 7) {
-            out.write(rest | 0x80);
-        }
-        out.write(rest);
-    }
-
     private static int read(ByteBuffer in) throws BadEncodingException {
         int number = 0;
         for (int i = 0; i < MAX_NUMBER_BYTES; i++) {
@@ -82,5 +75,32 @@ final class Script {
             }
         }
         throw new BadEncodingException("does not decode: a number is too long");
+    }
+
+    /** Not a {@code ByteArrayOutputStream}, which takes a lock for every byte. */
+    private static final class Bytes {
+        byte[] array = new byte[256];
+        int size;
+
+        void addNumber(int number) {
+            makeRoom(MAX_NUMBER_BYTES);
+            int rest = number;
+            for (; rest >>> 7 != 0; rest >>>= 7) {
+                array[size++] = (byte) (rest | 0x80);
+            }
+            array[size++] = (byte) rest;
+        }
+
+        void add(byte[] from, int start, int count) {
+            makeRoom(count);
+            System.arraycopy(from, start, array, size, count);
+            size += count;
+        }
+
+        private void makeRoom(int more) {
+            if (more > array.length - size) {
+                array = Arrays.copyOf(array, Math.max(size + more, 2 * array.length));
+            }
+        }
     }
 }

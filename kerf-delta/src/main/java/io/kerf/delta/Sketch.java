@@ -21,13 +21,14 @@ public record Sketch(long low, long high) {
 
     private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final int WINDOW = 32;
+    private static final int BLOCK_WORDS = 1024;
     private static final int STABLE_TAIL = 2048;
     private static final long EACH_BYTE = 0x0101010101010101L;
     private static final long LOW_SEVEN_BITS = 0x7F * EACH_BYTE;
     private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     public static Sketch of(byte[] data) {
-        long[] smallest = smallestHashes(data, 0);
+        long[] smallest = smallestHashes(data, 0, data.length);
         long[] halves = new long[2];
         for (int bin = 0; bin < BINS; bin++) {
             if (smallest[bin] != Long.MAX_VALUE) {
@@ -38,12 +39,12 @@ public record Sketch(long low, long high) {
     }
 
     /** A hash that most small edits leave unchanged. It looks at the end only, since files often begin alike. */
-    public static long stableHash(byte[] data) {
+    public static long stableHash(byte[] data, int from, int to) {
         long least = Long.MAX_VALUE;
-        for (long hash : smallestHashes(data, Math.max(0, data.length - STABLE_TAIL))) {
+        for (long hash : smallestHashes(data, Math.max(from, to - STABLE_TAIL), to)) {
             least = Math.min(least, hash);
         }
-        return least == Long.MAX_VALUE ? Arrays.hashCode(data) : least;
+        return least == Long.MAX_VALUE ? Arrays.hashCode(Arrays.copyOfRange(data, from, to)) : least;
     }
 
     /** In how many of the eight bins the two agree. */
@@ -78,27 +79,48 @@ public record Sketch(long low, long high) {
         return ((bin < 4 ? low : high) >>> (bin % 4 * 16)) & 0xFFFF;
     }
 
-    private static long[] smallestHashes(byte[] data, int from) {
+    /** Each stage is a loop of its own without a branch that the data decides, so the first is even vectorised. */
+    private static long[] smallestHashes(byte[] data, int from, int to) {
         long[] smallest = new long[BINS];
         Arrays.fill(smallest, Long.MAX_VALUE);
-        int end = data.length - WINDOW - Long.BYTES + 1;
-        for (int at = nextAnchored(data, from, end); at < end; at = nextAnchored(data, at + Long.BYTES, end)) {
-            for (long anchors = anchors(data, at); anchors != 0; anchors &= anchors - 1) {
-                long hash = windowHash(data, at + Long.numberOfTrailingZeros(anchors) / 8);
-                int bin = (int) (hash & (BINS - 1));
-                smallest[bin] = Math.min(smallest[bin], hash);
-            }
+        int words = Math.max(0, (to - from - WINDOW) / Long.BYTES);
+        long[] anchors = new long[Math.min(words, BLOCK_WORDS)];
+        short[] anchored = new short[anchors.length];
+        for (int done = 0; done < words; done += BLOCK_WORDS) {
+            int start = from + done * Long.BYTES;
+            int count = Math.min(words - done, BLOCK_WORDS);
+            scanForAnchors(data, start, count, anchors);
+            scanWindows(data, start, anchors, anchored, scanForNonZero(anchors, count, anchored), smallest);
         }
         return smallest;
     }
 
-    /** A loop of its own, so that the compiler unrolls it and drops its range checks. */
-    private static int nextAnchored(byte[] data, int from, int end) {
-        int at = from;
-        while (at < end && anchors(data, at) == 0) {
-            at += Long.BYTES;
+    private static void scanForAnchors(byte[] data, int start, int count, long[] anchors) {
+        for (int word = 0; word < count; word++) {
+            anchors[word] = anchors(data, start + word * Long.BYTES);
         }
-        return at;
+    }
+
+    /** Lists the places of the values other than 0, and returns how many there are. */
+    private static int scanForNonZero(long[] values, int count, short[] places) {
+        int found = 0;
+        for (int i = 0; i < count; i++) {
+            places[found] = (short) i;
+            found += (int) ((values[i] | -values[i]) >>> 63);
+        }
+        return found;
+    }
+
+    private static void scanWindows(
+            byte[] data, int start, long[] anchors, short[] anchored, int count, long[] smallest) {
+        for (int i = 0; i < count; i++) {
+            int word = anchored[i];
+            for (long left = anchors[word]; left != 0; left &= left - 1) {
+                long hash = windowHash(data, start + word * Long.BYTES + Long.numberOfTrailingZeros(left) / 8);
+                int bin = (int) (hash & (BINS - 1));
+                smallest[bin] = Math.min(smallest[bin], hash);
+            }
+        }
     }
 
     /** Tests eight positions at once, and sets the top bit of the byte of each that is an anchor. */

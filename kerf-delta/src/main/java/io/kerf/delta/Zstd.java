@@ -70,9 +70,9 @@ public final class Zstd {
             try {
                 context.setLevel(level).setContentSize(false);
                 if (level == DEFAULT_LEVEL && data.length >= LARGE) {
-                    // One small table stays in the cache while other threads work, which costs 7% in size and saves
-                    // over a quarter of the time.
-                    context.setStrategy(FAST).setHashLog(14).setMinMatch(6);
+                    // One small table and a short window stay in the cache while other threads work, which costs 8% in
+                    // size and saves about a third of the time.
+                    context.setStrategy(FAST).setHashLog(14).setWindowLog(18).setMinMatch(6);
                 }
                 return Arrays.copyOf(output, context.compressByteArray(output, 0, bound, data, 0, data.length));
             } finally {

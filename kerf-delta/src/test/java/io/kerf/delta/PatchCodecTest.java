@@ -86,6 +86,20 @@ class PatchCodecTest {
     }
 
     @Test
+    void aPatchIsGivenUpOnlyIfItNeedsTooManyCopies() throws BadEncodingException {
+        byte[] base = randomBytes(new Random(8), 100_000);
+        byte[] data = base.clone();
+        for (int at = 0; at < data.length; at += 100) {
+            data[at]++;
+        }
+
+        assertThat(PatchCodec.encodeWithin(base, data, 3, 800)).isEmpty();
+        assertThat(PatchCodec.decode(
+                        base, PatchCodec.encodeWithin(base, data, 3, 1000).orElseThrow(), data.length))
+                .isEqualTo(data);
+    }
+
+    @Test
     void swappedHalvesCostAFewBytes() {
         byte[] base = randomBytes(new Random(6), 200_001);
         byte[] data = ByteBuffer.allocate(base.length)

@@ -4,7 +4,6 @@ import static io.kerf.delta.PatchCodecTest.edited;
 import static io.kerf.delta.PatchCodecTest.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.Arrays;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -39,7 +38,7 @@ class SketchTest {
     @Test
     void theStableHashOutlastsAnEditAndStillTellsShortDataApart() {
         byte[] data = randomBytes(new Random(4), 10_000);
-        assertThat(Sketch.stableHash(Arrays.copyOfRange(data, 3, data.length))).isEqualTo(Sketch.stableHash(data));
-        assertThat(Sketch.stableHash(new byte[] {1})).isNotEqualTo(Sketch.stableHash(new byte[] {2}));
+        assertThat(Sketch.stableHash(data, 3, data.length)).isEqualTo(Sketch.stableHash(data, 0, data.length));
+        assertThat(Sketch.stableHash(new byte[] {1}, 0, 1)).isNotEqualTo(Sketch.stableHash(new byte[] {1, 2}, 1, 2));
     }
 }

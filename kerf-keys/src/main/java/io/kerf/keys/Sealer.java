@@ -7,6 +7,7 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import javax.crypto.Cipher;
 import javax.crypto.Mac;
 import javax.crypto.spec.IvParameterSpec;
@@ -21,7 +22,13 @@ public final class Sealer {
     public static final int IV_BYTES = 16;
 
     /** The JIT compiler brings in the processor's AES instructions only after thousands of calls, however long each. */
-    private static final int SLICE = 512;
+    private static final int FIRST_SLICE = 512;
+
+    /** After this many it has, and short calls only cost time. */
+    private static final long FIRST_BYTES = 16 << 20;
+
+    private static final int LATER_SLICE = 32 << 10;
+    private static final AtomicLong BYTES_SO_FAR = new AtomicLong();
 
     private final SecretKeySpec cipherKey;
     private final Secret macKey;
@@ -66,9 +73,10 @@ public final class Sealer {
         try {
             Cipher cipher = Cipher.getInstance("AES/CTR/NoPadding");
             cipher.init(Cipher.ENCRYPT_MODE, cipherKey, new IvParameterSpec(iv));
+            int slice = BYTES_SO_FAR.getAndAdd(length) < FIRST_BYTES ? FIRST_SLICE : LATER_SLICE;
             int written = 0;
-            for (int done = 0; done < length; done += SLICE) {
-                written += cipher.update(from, fromStart + done, Math.min(SLICE, length - done), to, toStart + written);
+            for (int done = 0; done < length; done += slice) {
+                written += cipher.update(from, fromStart + done, Math.min(slice, length - done), to, toStart + written);
             }
             cipher.doFinal(to, toStart + written);
         } catch (GeneralSecurityException impossible) {

@@ -1,6 +1,8 @@
 package io.kerf.posix;
 
 import java.io.IOException;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 
 final class LinuxFile extends LinuxNode implements OpenFile {
     private static final int SEEK_DATA = 3;
@@ -22,6 +24,20 @@ final class LinuxFile extends LinuxNode implements OpenFile {
             }
             scratch.data.get(0, into, offset + done, count);
             done += count;
+        }
+        return done;
+    }
+
+    @Override
+    public int read(long position, ByteBuffer into) throws IOException {
+        if (!into.isDirect() || into.isReadOnly()) {
+            throw new IllegalArgumentException("the buffer must be direct and writable");
+        }
+        long address = MemorySegment.ofBuffer(into).address();
+        int done = 0;
+        for (int count = -1; count != 0 && into.hasRemaining(); done += count) {
+            count = (int) check(Libc.PREAD.call(descriptor(), address + done, into.remaining(), position + done, 0));
+            into.position(into.position() + count);
         }
         return done;
     }

@@ -2,11 +2,15 @@ package io.kerf.posix;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 
 /** An open regular file. */
 public interface OpenFile extends Node, Closeable {
     /** Reads {@code length} bytes, or fewer at the end of the file, and returns how many. */
     int read(long position, byte[] into, int offset, int length) throws IOException;
+
+    /** As the other {@code read}, into all that remains of a direct buffer, which spares a copy. Moves its position. */
+    int read(long position, ByteBuffer into) throws IOException;
 
     void write(long position, byte[] from, int offset, int length) throws IOException;
 

@@ -15,9 +15,14 @@ final class PortableFile extends PortableNode implements OpenFile {
 
     @Override
     public int read(long position, byte[] into, int offset, int length) throws IOException {
+        return read(position, ByteBuffer.wrap(into, offset, length));
+    }
+
+    @Override
+    public int read(long position, ByteBuffer into) throws IOException {
         int done = 0;
-        while (done < length) {
-            int count = channel.read(ByteBuffer.wrap(into, offset + done, length - done), position + done);
+        while (into.hasRemaining()) {
+            int count = channel.read(into, position + done);
             if (count < 0) {
                 break;
             }

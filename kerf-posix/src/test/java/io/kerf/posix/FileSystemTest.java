@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -44,6 +45,10 @@ class FileSystemTest {
             assertThat(Files.readAllBytes(top.resolve("file"))).isEqualTo(bytes);
             try (OpenFile file = folder.openFile(FILE)) {
                 assertThat(file.read(5, new byte[800_000], 0, 800_000)).isEqualTo(699_995);
+                ByteBuffer direct = ByteBuffer.allocateDirect(20).position(3);
+                assertThat(file.read(699_990, direct)).isEqualTo(10);
+                assertThat(direct.position()).isEqualTo(13);
+                assertThat(direct.get(12)).isEqualTo((byte) 7);
             }
             assertThat(folder.list()).containsExactly(FILE);
         }

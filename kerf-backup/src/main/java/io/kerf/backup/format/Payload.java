@@ -15,6 +15,7 @@ import io.kerf.store.wire.WireWriter;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,8 +42,10 @@ public record Payload(
                 : new Payload(PLAIN, data.length, data, null);
     }
 
-    public static Payload patch(byte[] data, byte[] base, Secret baseKey, int level) {
-        return new Payload(PATCH, data.length, PatchCodec.encode(base, data, Math.max(level, Zstd.MIN_LEVEL)), baseKey);
+    /** Empty if it would take more than about {@code maxCopies} from the base. */
+    public static Optional<Payload> patch(byte[] data, byte[] base, Secret baseKey, int level, int maxCopies) {
+        return PatchCodec.encodeWithin(base, data, Math.max(level, Zstd.MIN_LEVEL), maxCopies)
+                .map(patch -> new Payload(PATCH, data.length, patch, baseKey));
     }
 
     public static Payload open(StoredObject object, Sealer sealer) throws DamagedException {

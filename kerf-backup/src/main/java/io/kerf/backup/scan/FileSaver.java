@@ -16,6 +16,7 @@ import io.kerf.posix.Stat;
 import io.kerf.posix.Xattr;
 import io.kerf.text.Failures;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.FileSystemException;
 import java.util.List;
 import java.util.Objects;
@@ -30,12 +31,34 @@ final class FileSaver {
     /** An entry with its content. */
     record Saved(Attributes attributes, Content content) {}
 
+    private record Small(Attributes attributes, ByteBuffer data) {}
+
+    /** What is known of a file before its turn comes. */
+    static final class Plan {
+        private final Walker.Found found;
+        private final @Nullable Entry earlier;
+        private final boolean isUnchanged;
+        private @Nullable Small ahead;
+
+        private Plan(Walker.Found found, @Nullable Entry earlier, boolean isUnchanged) {
+            this.found = found;
+            this.earlier = earlier;
+            this.isUnchanged = isUnchanged;
+        }
+
+        long size() {
+            return found.stat().size();
+        }
+    }
+
     private final SnapshotWriter writer;
     private final Listener listener;
+    private final ByteBuffer ownRoom;
 
     FileSaver(SnapshotWriter writer, Listener listener) {
         this.writer = writer;
         this.listener = listener;
+        this.ownRoom = ByteBuffer.allocateDirect(writer.smallBelow());
     }
 
     static Attributes attributesOf(Node node, Stat stat) {
@@ -51,18 +74,55 @@ final class FileSaver {
         }
     }
 
-    Saved save(Walker.Found found) throws IOException {
-        Stat stat = found.stat();
+    int smallBelow() {
+        return writer.smallBelow();
+    }
+
+    /** Files must be planned in the order of their paths. */
+    Plan plan(Walker.Found found) throws IOException {
         Entry earlier = writer.earlierFile(found.path());
+        boolean isUnchanged = earlier != null && writer.isUnchanged(earlier, found.stat());
+        if (!isUnchanged) {
+            listener.reading(found.path());
+        }
+        return new Plan(found, earlier, isUnchanged);
+    }
+
+    boolean mayReadAhead(Plan plan) {
+        return !plan.isUnchanged
+                && plan.size() < smallBelow()
+                && plan.found.stat().links() <= 1;
+    }
+
+    /** Reads a small file into the room, on any thread. If anything is unusual, it leaves the file to {@link #save}. */
+    void readAhead(Plan plan, ByteBuffer room) {
+        Stat before = plan.found.stat();
+        try (OpenFile file = plan.found.folder().openFile(plan.found.name())) {
+            Attributes attributes = attributesOf(file, before);
+            ByteBuffer data = readIfSmall(file, before, room);
+            if (data != null && file.stat().isSameVersion(before)) {
+                plan.ahead = new Small(attributes, data);
+            }
+        } catch (IOException forSaveToReport) {
+            plan.ahead = null;
+        }
+    }
+
+    Saved save(Plan plan) throws IOException {
+        if (plan.ahead != null) {
+            return new Saved(plan.ahead.attributes, writer.small(plan.ahead.data, plan.earlier));
+        }
+        Walker.Found found = plan.found;
+        Stat stat = found.stat();
+        Entry earlier = plan.earlier;
         Content linked = stat.links() > 1 ? writer.linked(Attributes.Identity.of(stat)) : null;
-        if (earlier != null && writer.isUnchanged(earlier, stat)) {
+        if (earlier != null && plan.isUnchanged) {
             listener.advanced(stat.size());
             // Setting an extended attribute would have moved the change time.
             return new Saved(
                     Attributes.of(stat, earlier.attributes().xattrs()),
                     linked != null ? linked : writer.unchanged(earlier));
         }
-        listener.reading(found.path());
         if (linked != null) {
             listener.advanced(stat.size());
             return new Saved(attributesOf(guard(() -> found.folder().entry(found.name())), stat), linked);
@@ -70,7 +130,7 @@ final class FileSaver {
         for (int attempt = 1; ; attempt++) {
             Saved saved;
             try (OpenFile file = guard(() -> found.folder().openFile(found.name()))) {
-                saved = read(file, attempt == 1 ? stat : guard(file::stat), earlier, attempt == ATTEMPTS);
+                saved = read(file, earlier, attempt == ATTEMPTS);
             }
             if (saved != null) {
                 return saved;
@@ -79,13 +139,14 @@ final class FileSaver {
     }
 
     /** Returns null if the file changed and there is another attempt. */
-    private @Nullable Saved read(OpenFile file, Stat before, @Nullable Entry earlier, boolean isLastAttempt)
-            throws IOException {
+    private @Nullable Saved read(OpenFile file, @Nullable Entry earlier, boolean isLastAttempt) throws IOException {
+        // The walk's own look may be as old as the large files before this one took.
+        Stat before = guard(file::stat);
         if (before.type() != FileType.FILE) {
             throw new UnreadableException(new FileSystemException(null, null, "It was replaced while being saved"));
         }
         Attributes attributes = attributesOf(file, before);
-        byte[] small = readIfSmall(file, before);
+        ByteBuffer small = readIfSmall(file, before, ownRoom.clear());
         ContentWriter large = small == null ? readLarge(file, before, earlier) : null;
         if (!guard(file::stat).isSameVersion(before)) {
             if (!isLastAttempt) {
@@ -98,21 +159,21 @@ final class FileSaver {
                 attributes, large != null ? large.finish() : writer.small(Objects.requireNonNull(small), earlier));
     }
 
-    /** Null for a file that is large, has holes, or is not of the size that it claims. */
-    private byte @Nullable [] readIfSmall(OpenFile file, Stat stat) throws IOException {
-        if (!writer.isSmall(stat.size())
+    /** Takes the next bytes of the room. Null for a file that is large, has holes, or is not of the size that it claims. */
+    private @Nullable ByteBuffer readIfSmall(OpenFile file, Stat stat, ByteBuffer room) throws IOException {
+        if (stat.size() >= smallBelow()
                 || (stat.allocated() < stat.size() && guard(() -> file.nextHole(0)) < stat.size())) {
             return null;
         }
-        byte[] data = new byte[(int) stat.size()];
-        boolean isAsClaimed = data.length > 0
-                ? guard(() -> file.read(0, data, 0, data.length)) == data.length
-                : guard(() -> file.read(0, new byte[1], 0, 1)) == 0;
-        if (!isAsClaimed) {
+        int size = (int) stat.size();
+        // A file that claims to be empty must prove it.
+        ByteBuffer data = room.slice(room.position(), Math.max(size, 1));
+        if (guard(() -> file.read(0, data)) != size) {
             return null;
         }
-        listener.advanced(data.length);
-        return data;
+        listener.advanced(size);
+        room.position(room.position() + size);
+        return data.flip();
     }
 
     private ContentWriter readLarge(OpenFile file, Stat stat, @Nullable Entry earlier) throws IOException {

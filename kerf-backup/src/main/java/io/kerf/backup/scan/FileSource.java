@@ -11,6 +11,7 @@ import io.kerf.backup.write.SnapshotWriter;
 import io.kerf.backup.write.Source;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileType;
+import io.kerf.posix.Folder;
 import io.kerf.posix.Stat;
 import java.io.IOException;
 import java.util.List;
@@ -26,7 +27,7 @@ public record FileSource(Selection selection, Filter filter, Listener listener) 
     /** The bytes in all files, from a walk of its own that reads none. */
     public long measure() throws IOException {
         long bytes = 0;
-        try (var walker = new Walker(selection, filter, Listener.SILENT)) {
+        try (var walker = new Walker(selection, filter, Listener.SILENT, Folder::close)) {
             for (Walker.Step step = walker.next(); step != null; step = walker.next()) {
                 if (step instanceof Walker.Found found && found.stat().type() == FileType.FILE) {
                     bytes += found.stat().size();
@@ -40,32 +41,38 @@ public record FileSource(Selection selection, Filter filter, Listener listener) 
     public void writeTo(SnapshotWriter writer) throws IOException {
         selection.fileSystem.leavesOut().ifPresent(listener::note);
         var files = new FileSaver(writer, listener);
-        try (var walker = new Walker(selection, filter, listener)) {
-            for (Walker.Step step = walker.next(); step != null; step = walker.next()) {
-                switch (step) {
-                    case Walker.Failed failed ->
-                        omit(writer, failed.path(), null, new UnreadableException(failed.failure()));
-                    case Walker.Found found -> {
-                        try {
-                            save(writer, files, found);
-                        } catch (UnreadableException failure) {
-                            omit(writer, found.path(), found.stat(), failure);
-                        }
-                    }
+        try (var ahead = new ReadAhead(selection, filter, listener, files, writer.workers())) {
+            for (List<ReadAhead.Item> items = ahead.next(); !items.isEmpty(); items = ahead.next()) {
+                for (ReadAhead.Item item : items) {
+                    saveOrOmit(writer, files, item);
                 }
             }
         }
     }
 
-    private void save(SnapshotWriter writer, FileSaver files, Walker.Found found) throws IOException {
+    private void saveOrOmit(SnapshotWriter writer, FileSaver files, ReadAhead.Item item) throws IOException {
+        switch (item.step()) {
+            case Walker.Failed failed -> omit(writer, failed.path(), null, new UnreadableException(failed.failure()));
+            case Walker.Found found -> {
+                try {
+                    if (item.plan() == null) {
+                        saveWithoutContent(writer, found);
+                    } else {
+                        FileSaver.Saved saved = files.save(item.plan());
+                        writer.add(
+                                reported(Entry.of(found.path(), FileType.FILE, saved.attributes())), saved.content());
+                    }
+                } catch (UnreadableException failure) {
+                    omit(writer, found.path(), found.stat(), failure);
+                }
+            }
+        }
+    }
+
+    private void saveWithoutContent(SnapshotWriter writer, Walker.Found found) throws IOException {
         Stat stat = found.stat();
         if (found.listingFailure() != null) {
             throw new UnreadableException(found.listingFailure());
-        }
-        if (stat.type() == FileType.FILE) {
-            FileSaver.Saved saved = files.save(found);
-            writer.add(reported(Entry.of(found.path(), FileType.FILE, saved.attributes())), saved.content());
-            return;
         }
         BytePath target =
                 stat.type() == FileType.SYMLINK ? guard(() -> found.folder().readLink(found.name())) : BytePath.EMPTY;

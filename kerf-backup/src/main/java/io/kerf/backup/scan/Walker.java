@@ -23,11 +23,16 @@ import org.jspecify.annotations.Nullable;
 final class Walker implements Closeable {
     private static final int MAX_NAME = 1024;
 
+    /** Takes over a folder that the walk is done with, and must close it. */
+    interface Leaving {
+        void leave(Folder folder) throws IOException;
+    }
+
     /** What the walk came upon. */
     sealed interface Step {}
 
     /**
-     * An entry, reachable as {@code name} in {@code folder} until the next step.
+     * An entry, reachable as {@code name} in {@code folder} until that folder is left.
      *
      * @param listingFailure why a folder's entries cannot be had
      */
@@ -53,11 +58,13 @@ final class Walker implements Closeable {
     private final Selection selection;
     private final Filter filter;
     private final Listener listener;
+    private final Leaving leaving;
     private final Deque<Level> levels = new ArrayDeque<>();
     private @Nullable Folder entered;
     private boolean started;
 
-    Walker(Selection selection, Filter filter, Listener listener) {
+    Walker(Selection selection, Filter filter, Listener listener, Leaving leaving) {
+        this.leaving = leaving;
         this.selection = selection;
         this.filter = filter;
         this.listener = listener;
@@ -76,7 +83,7 @@ final class Walker implements Closeable {
         while (!levels.isEmpty()) {
             Level level = levels.getFirst();
             if (!level.names.hasNext()) {
-                close(levels.removeFirst().folder);
+                leave(levels.removeFirst().folder);
                 continue;
             }
             Step step = visit(level, level.names.next());
@@ -89,9 +96,10 @@ final class Walker implements Closeable {
 
     @Override
     public void close() throws IOException {
-        close(entered);
+        leave(entered);
+        entered = null;
         while (!levels.isEmpty()) {
-            close(levels.removeFirst().folder);
+            leave(levels.removeFirst().folder);
         }
     }
 
@@ -118,7 +126,8 @@ final class Walker implements Closeable {
 
     /** {@code isListed} says whether a walk of the folder above would have come here anyway. */
     private @Nullable Step visitNamed(Selection.Node node, boolean isListed, long fileSystemAbove) throws IOException {
-        close(entered);
+        leave(entered);
+        entered = null;
         Found found;
         try {
             entered = selection.fileSystem.enter(node.folder());
@@ -208,9 +217,9 @@ final class Walker implements Closeable {
                 && filter.excluded().matches(path, absolute, stat.type() == FileType.FOLDER);
     }
 
-    private static void close(@Nullable Folder folder) throws IOException {
+    private void leave(@Nullable Folder folder) throws IOException {
         if (folder != null) {
-            folder.close();
+            leaving.leave(folder);
         }
     }
 }

@@ -17,6 +17,7 @@ import io.kerf.store.ObjectId;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -80,7 +81,8 @@ record SnapshotSource(Repository repository, Snapshot snapshot, Map<ObjectId, Sn
             writer.add(entry, linked);
         } else if (plan.isUnchanged && plan.earlier != null) {
             writer.add(entry, writer.unchanged(plan.earlier));
-        } else if (writer.isSmall(entry.size()) && entry.content().stream().allMatch(Piece.Slice.class::isInstance)) {
+        } else if (entry.size() < writer.smallBelow()
+                && entry.content().stream().allMatch(Piece.Slice.class::isInstance)) {
             writer.add(entry, writer.small(readSmall(feed), plan.earlier));
         } else {
             writer.add(entry, readLarge(feed, writer.large(plan.earlier)));
@@ -88,12 +90,12 @@ record SnapshotSource(Repository repository, Snapshot snapshot, Map<ObjectId, Sn
         listener.advanced(entry.size());
     }
 
-    private static byte[] readSmall(Feed feed) throws IOException {
+    private static ByteBuffer readSmall(Feed feed) throws IOException {
         var bytes = new ByteArrayOutputStream();
         while (feed.next() instanceof Feed.Data data) {
             bytes.write(data.bytes(), data.offset(), data.length());
         }
-        return bytes.toByteArray();
+        return ByteBuffer.wrap(bytes.toByteArray());
     }
 
     private static Content readLarge(Feed feed, ContentWriter content) throws IOException {

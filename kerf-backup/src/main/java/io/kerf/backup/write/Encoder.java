@@ -24,6 +24,11 @@ final class Encoder {
     /** A patch carries its base's ID and key. */
     private static final int PATCH_OVERHEAD = 64;
 
+    /** About what one copy adds to a compressed patch. */
+    private static final int BYTES_PER_COPY = 3;
+
+    private static final int MIN_COPIES_TRIED = 1024;
+
     private static final int MAX_ATTEMPTS = 2;
     /** A patch this many times smaller than a whole chunk is not worth improving. */
     private static final int NEGLIGIBLE = 32;
@@ -103,7 +108,7 @@ final class Encoder {
             }
             // A later link leaves less room for the next versions, so it has to save a lot.
             Patch patch = patchAgainst(base, data);
-            best = best == null || patch.cost() < best.cost() / 4 ? patch : best;
+            best = best == null || (patch != null && patch.cost() < best.cost() / 4) ? patch : best;
         }
         return best;
     }
@@ -114,9 +119,14 @@ final class Encoder {
                         <= (long) MAX_AMPLIFICATION * Math.max(data.length, MIN_COUNTED_LENGTH);
     }
 
-    private Patch patchAgainst(Chunk base, byte[] data) {
-        return new Patch(
-                Payload.patch(data, base.data(), base.key(), pass.settings().compression()), base);
+    /** Null if the copies alone would cost about as much as the chain's start suggests for the whole. */
+    private @Nullable Patch patchAgainst(Chunk base, byte[] data) {
+        long whole =
+                (long) base.start().storedLength() * data.length / base.start().data().length;
+        int maxCopies = Math.clamp(whole / BYTES_PER_COPY, MIN_COPIES_TRIED, Integer.MAX_VALUE);
+        return Payload.patch(data, base.data(), base.key(), pass.settings().compression(), maxCopies)
+                .map(payload -> new Patch(payload, base))
+                .orElse(null);
     }
 
     /** The chain's start shows how well such data compresses; a patch far below that needs no trial. */

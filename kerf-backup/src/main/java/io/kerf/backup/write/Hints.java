@@ -36,6 +36,7 @@ final class Hints implements AutoCloseable {
     private final HintDatabase database;
     private final Scope scope;
     private final Sealer sealer;
+    private final List<ChunkRef> unwritten = new ArrayList<>();
     private final long pass = new SecureRandom().nextLong() | 1;
 
     private Hints(HintDatabase database, Scope scope) {
@@ -63,14 +64,21 @@ final class Hints implements AutoCloseable {
 
     /** The chunk whose ID has this {@linkplain ChunkRef#markOf mark}. */
     Optional<ChunkRef> withMark(long mark) {
+        flush();
         return database.attempt(sql -> byFeatures(sql, new long[] {mark}), Map.<Long, Hint>of()).values().stream()
                 .map(Hint::ref)
                 .filter(ref -> ChunkRef.markOf(ref.id()) == mark)
                 .findFirst();
     }
 
-    void recordStored(List<ChunkRef> refs) {
-        record(refs, pass);
+    /** {@link #lookUp} knows the chunk only after the next {@link #flush}. */
+    synchronized void recordStored(ChunkRef ref) {
+        unwritten.add(ref);
+    }
+
+    synchronized void flush() {
+        record(unwritten, pass);
+        unwritten.clear();
     }
 
     void recordFound(List<ChunkRef> refs) {
@@ -83,11 +91,13 @@ final class Hints implements AutoCloseable {
     }
 
     void markIndexed(ObjectId snapshot) {
+        flush();
         database.attempt(sql -> sql.update("INSERT OR IGNORE INTO indexed VALUES (?)", snapshot.first()), 0);
     }
 
     @Override
     public void close() {
+        flush();
         database.close();
     }
 

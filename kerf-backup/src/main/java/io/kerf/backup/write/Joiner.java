@@ -7,11 +7,14 @@ import io.kerf.backup.read.ChunkCache;
 import io.kerf.delta.Sketch;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -27,14 +30,17 @@ final class Joiner {
     private static final int MEAN_FURTHER_FILES = 3;
     private static final int MAX_FILES_WORTH = 12;
 
-    /** A file: its new bytes, or else where the parent has it. {@code earlier} may be set for both. */
-    private record Member(Content content, int length, byte @Nullable [] data, Piece.@Nullable Slice earlier) {}
+    /** A file, and where the parent has it, which is known for all that were not read. */
+    private record Member(Content content, int length, boolean wasRead, Piece.@Nullable Slice earlier) {}
 
     private final Pipeline pipeline;
     private final ChunkCache chunks;
     private final Doubt doubt;
     private final int smallBelow;
     private final long key;
+    /** The files that were read, each at its place in the chunk. */
+    private final byte[] joined;
+
     private List<Member> members = new ArrayList<>();
     private int bytes;
 
@@ -43,24 +49,27 @@ final class Joiner {
         this.chunks = chunks;
         this.doubt = pass.doubt();
         this.smallBelow = Math.min(minChunk, MAX_SMALL_FILE);
+        this.joined = new byte[(MAX_FILES_WORTH + 1) * smallBelow];
         this.key = pass.scope().chunkKeys.domain().deriveLong("joining");
     }
 
-    boolean isSmall(long size) {
-        return size < smallBelow;
+    int smallBelow() {
+        return smallBelow;
     }
 
     boolean isEmpty() {
         return members.isEmpty();
     }
 
-    Content add(byte[] data, @Nullable Entry earlier) throws IOException {
-        var content = new Content(isBoundary(data) ? Entry.Layout.JOINED_AT_BOUNDARY : Entry.Layout.JOINED, null);
-        return add(new Member(content, data.length, data, earlier == null ? null : firstSlice(earlier)));
+    Content add(ByteBuffer data, @Nullable Entry earlier) throws IOException {
+        int length = data.remaining();
+        data.get(joined, bytes, length);
+        var content = new Content(isBoundary(length) ? Entry.Layout.JOINED_AT_BOUNDARY : Entry.Layout.JOINED, null);
+        return add(new Member(content, length, true, earlier == null ? null : firstSlice(earlier)));
     }
 
     Content addUnchanged(Entry earlier) throws IOException {
-        return add(new Member(new Content(earlier.layout(), null), (int) earlier.size(), null, firstSlice(earlier)));
+        return add(new Member(new Content(earlier.layout(), null), (int) earlier.size(), false, firstSlice(earlier)));
     }
 
     /** Ends the current chunk. */
@@ -77,7 +86,8 @@ final class Joiner {
         if (earlier.size() == 1 && isExactly(group, earlier.getFirst())) {
             receiver.accept(earlier.getFirst());
         } else {
-            pipeline.submit(length, () -> join(group, length), () -> earlier, receiver);
+            byte[] chunk = Arrays.copyOf(joined, length);
+            pipeline.submit(length, () -> fillInUnchanged(chunk, group), () -> earlier, receiver);
         }
     }
 
@@ -92,18 +102,17 @@ final class Joiner {
     }
 
     /** With a chance in proportion to the file's size, so that chunks come out alike whatever the files' sizes are. */
-    private boolean isBoundary(byte[] data) {
-        long draw = new SplittableRandom(key ^ Sketch.stableHash(data)).nextLong();
-        return Long.remainderUnsigned(draw, (long) MEAN_FURTHER_FILES * smallBelow) < data.length;
+    private boolean isBoundary(int length) {
+        long draw = new SplittableRandom(key ^ Sketch.stableHash(joined, bytes, bytes + length)).nextLong();
+        return Long.remainderUnsigned(draw, (long) MEAN_FURTHER_FILES * smallBelow) < length;
     }
 
-    /** It holds no file's bytes, so that those can be collected while it waits. */
     private static Pipeline.Receiver receiverFor(List<Member> group) {
-        List<Content> contents = group.stream().map(Member::content).toList();
-        int[] lengths = group.stream().mapToInt(Member::length).toArray();
         return ref -> {
-            for (int i = 0, offset = 0; i < lengths.length; offset += lengths[i++]) {
-                contents.get(i).complete(List.of(new Piece.Slice(ref, offset, lengths[i])));
+            int offset = 0;
+            for (Member member : group) {
+                member.content.complete(List.of(new Piece.Slice(ref, offset, member.length)));
+                offset += member.length;
             }
         };
     }
@@ -129,7 +138,7 @@ final class Joiner {
     private static boolean isExactly(List<Member> group, ChunkRef chunk) {
         int offset = 0;
         for (Member member : group) {
-            if (member.data != null || member.earlier == null || member.earlier.offset() != offset) {
+            if (member.wasRead || member.earlier == null || member.earlier.offset() != offset) {
                 return false;
             }
             offset += member.length;
@@ -137,18 +146,16 @@ final class Joiner {
         return offset == chunk.length();
     }
 
-    private byte[] join(List<Member> group, int length) throws IOException {
-        byte[] joined = new byte[length];
+    private byte[] fillInUnchanged(byte[] chunk, List<Member> group) throws IOException {
         int offset = 0;
         for (Member member : group) {
-            if (member.data != null) {
-                System.arraycopy(member.data, 0, joined, offset, member.length);
-            } else if (member.earlier != null) {
-                System.arraycopy(read(member.earlier.chunk()), member.earlier.offset(), joined, offset, member.length);
+            if (!member.wasRead) {
+                Piece.Slice earlier = Objects.requireNonNull(member.earlier);
+                System.arraycopy(read(earlier.chunk()), earlier.offset(), chunk, offset, member.length);
             }
             offset += member.length;
         }
-        return joined;
+        return chunk;
     }
 
     private byte[] read(ChunkRef chunk) throws IOException {

@@ -24,8 +24,10 @@ import java.util.stream.Stream;
 final class Pipeline implements AutoCloseable {
     private static final int BATCH_BYTES = 2 << 20;
     private static final int BATCH_STEPS = 256;
-    private static final int MIN_ENCODING = 6;
+    private static final int MIN_ENCODING = 3;
     private static final int MAX_ENCODING = 16;
+    /** Hints lie all over their database, so a write costs nearly as much for a few as for many. */
+    private static final int HINTS_PER_WRITE = 256;
 
     /** Runs on the calling thread, after everything that was submitted before it. */
     interface Step {
@@ -65,6 +67,7 @@ final class Pipeline implements AutoCloseable {
     private final int encodingDepth;
     private final Deque<Batch> hashing = new ArrayDeque<>();
     private final Deque<Batch> encoding = new ArrayDeque<>();
+    private final List<Arrival> arrivals = new ArrayList<>();
     private Batch filling = new Batch();
 
     Pipeline(Pass pass, Matcher matcher, Encoder encoder) {
@@ -72,10 +75,10 @@ final class Pipeline implements AutoCloseable {
         this.workers = pass.repository().workers();
         this.matcher = matcher;
         this.encoder = encoder;
-        this.hashingDepth = Math.min(workers.cores(), 4);
+        this.hashingDepth = Math.clamp(workers.cores() / 2, 1, 4);
         // Behind a server each batch waits for a round trip, so more must be under way.
         boolean isRemote = pass.repository().keyring().keySource() == null;
-        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(2L * workers.cores(), MIN_ENCODING, MAX_ENCODING);
+        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(workers.cores() + 1L, MIN_ENCODING, MAX_ENCODING);
     }
 
     /** The content is produced on another thread. */
@@ -190,13 +193,16 @@ final class Pipeline implements AutoCloseable {
     }
 
     private void deliver(Batch batch) throws IOException {
-        var arrivals = new ArrayList<Arrival>();
         for (CompletableFuture<List<Arrival>> work : batch.work) {
-            arrivals.addAll(Workers.await(work));
+            for (Arrival arrival : Workers.await(work)) {
+                pass.hints().recordStored(arrival.ref);
+                arrivals.add(arrival);
+            }
         }
-        if (!arrivals.isEmpty()) {
-            pass.hints().recordStored(arrivals.stream().map(Arrival::ref).toList());
+        if (arrivals.size() >= HINTS_PER_WRITE) {
+            pass.hints().flush();
             arrivals.forEach(arrival -> matcher.arrived(arrival.ref.tag(), arrival.features));
+            arrivals.clear();
         }
         for (Step step : batch.steps) {
             step.run();

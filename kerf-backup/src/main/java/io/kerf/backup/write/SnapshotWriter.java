@@ -1,5 +1,6 @@
 package io.kerf.backup.write;
 
+import io.kerf.backup.Workers;
 import io.kerf.backup.format.Attributes;
 import io.kerf.backup.format.Entry;
 import io.kerf.backup.format.Label;
@@ -11,6 +12,7 @@ import io.kerf.posix.BytePath;
 import io.kerf.posix.Stat;
 import io.kerf.store.ObjectId;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
@@ -70,9 +72,13 @@ public final class SnapshotWriter implements AutoCloseable {
         return parent.isUnchanged(earlier, now);
     }
 
-    /** Whether a file of this size, if it has no holes, should go through {@link #small}. */
-    public boolean isSmall(long size) {
-        return joiner.isSmall(size);
+    /** A file below this size, if it has no holes, should go through {@link #small}. */
+    public int smallBelow() {
+        return joiner.smallBelow();
+    }
+
+    public Workers workers() {
+        return pass.repository().workers();
     }
 
     /** The content of a hard link to this file that has been added already. */
@@ -87,9 +93,10 @@ public final class SnapshotWriter implements AutoCloseable {
                 : joiner.addUnchanged(earlier);
     }
 
-    public Content small(byte[] data, @Nullable Entry earlier) throws IOException {
-        pass.tally().read.add(data.length);
-        return data.length == 0 ? Content.NONE : joiner.add(data, earlier);
+    /** Copies the buffer's remaining bytes, so the caller may use it again. */
+    public Content small(ByteBuffer data, @Nullable Entry earlier) throws IOException {
+        pass.tally().read.add(data.remaining());
+        return data.hasRemaining() ? joiner.add(data, earlier) : Content.NONE;
     }
 
     public ContentWriter large(@Nullable Entry earlier) {

@@ -59,7 +59,10 @@ class ParserFuzzTest {
         add(Parser.PARITY, 0, Parity.of(BASE, 2));
         add(Parser.OBJECT, 0, object.bytes());
         add(Parser.PAYLOAD, 0, Payload.whole(BASE, 3).toBytes());
-        add(Parser.PAYLOAD, 1, Payload.patch(BASE, BASE, KEY, 3).toBytes());
+        add(
+                Parser.PAYLOAD,
+                1,
+                Payload.patch(BASE, BASE, KEY, 3, 100).orElseThrow().toBytes());
         add(Parser.PATCH, 0, PatchCodec.encode(BASE, BASE, 3));
         add(
                 Parser.KEY_FILE,

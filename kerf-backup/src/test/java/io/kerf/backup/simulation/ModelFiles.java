@@ -79,8 +79,8 @@ record ModelFiles(SortedMap<String, ByteBuffer> files, Map<Instant, ModelFiles> 
             Content content;
             if (earlier != null && file.getValue().equals(before.get(file.getKey()))) {
                 content = writer.unchanged(earlier);
-            } else if (writer.isSmall(bytes.length)) {
-                content = writer.small(bytes, earlier);
+            } else if (bytes.length < writer.smallBelow()) {
+                content = writer.small(ByteBuffer.wrap(bytes), earlier);
             } else {
                 ContentWriter large = writer.large(earlier);
                 large.append(new ByteArrayInputStream(bytes)::readNBytes);

@@ -24,7 +24,8 @@ final class StorageOptions {
     @Option(
             names = "--chunker",
             paramLabel = "SPEC",
-            description = "How to cut large files. Default: a server's setting, else kerf:min=64k,avg=256k,max=1m.")
+            description =
+                    "How to cut large files. Default: a server's setting, else " + BackupSettings.DEFAULT_CHUNKER + ".")
     @Nullable
     String chunker;
 
