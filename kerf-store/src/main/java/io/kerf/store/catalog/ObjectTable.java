@@ -164,8 +164,9 @@ public final class ObjectTable {
     public void spreadHealing() throws IOException {
         int healed;
         do {
+            // With "pack IS NOT NULL", SQLite would go through the index of packs, and so through every object.
             healed = sql.update("""
-                    UPDATE objects SET whole = 1 WHERE whole = 0 AND pack IS NOT NULL AND NOT EXISTS (
+                    UPDATE objects SET whole = 1 WHERE whole = 0 AND coalesce(pack, 0) > 0 AND NOT EXISTS (
                       SELECT 1 FROM edges e JOIN objects c ON c.num = e.child
                       WHERE e.parent = objects.num AND c.whole = 0)""");
         } while (healed > 0);
