@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class WorkingSet {
     private static final int FAULTS_PER_TRIAL = 3;
-
     private static final int WAKES_REMEMBERED = 8;
 
     /** For each of the last wakes, the pages that it asked for and that did not join. */

@@ -3,6 +3,9 @@ package io.kerf.fold;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.fold.FoldableProcess.Waking;
+import io.kerf.fold.store.BasePool;
+import io.kerf.fold.store.EmbeddedRegistry;
+import io.kerf.fold.store.StoreSettings;
 import io.kerf.testing.Needs;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -111,6 +114,30 @@ class KindsOfMemoryTest {
             }
         } finally {
             assertThat(run("/sbin/swapoff", swap)).isTrue();
+        }
+    }
+
+    @Test
+    void keptPagesStayInPlaceWithinTheLimitAndReachAChild() throws Exception {
+        Needs.root();
+        var pool = new BasePool(new EmbeddedRegistry(), new StoreSettings(5, 4096, 25, true));
+        try (var base = Subject.python(pool, Waking.ON_DEMAND);
+                var subject = Subject.python(pool, Waking.ON_DEMAND)) {
+            base.ask("at = fill(allocate(4000), 4000)\n0");
+            subject.ask("at = fill(allocate(4000), 4000)\n0");
+            base.fold();
+            subject.cycle();
+            for (int round = 0; round < 4; round++) {
+                subject.ask("fill(at, 2000, %d)".formatted(round));
+                MemoryReport report = subject.fold();
+                subject.memory.wake();
+
+                assertThat(report.residentBytes()).isGreaterThan(500 * 4096);
+                assertThat(report.heldBytes()).isLessThanOrEqualTo(report.warmBytes() / 4);
+                String check = "holds(at, 2000, %d) and holds(at + 2000 * PAGE, 2000, 2000)".formatted(round);
+                assertThat(subject.ask("in_child(lambda: %s) and %1$s".formatted(check)))
+                        .isEqualTo("True");
+            }
         }
     }
 

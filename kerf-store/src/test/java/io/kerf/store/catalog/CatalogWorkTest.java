@@ -50,7 +50,8 @@ class CatalogWorkTest {
         for (int i = 0; i < leaves; i++) {
             objects.add(StoredObject.of(List.of(), (name + i).getBytes(UTF_8)));
         }
-        StoredObject root = StoredObject.of(objects.stream().map(StoredObject::id).toList(), new byte[1]);
+        StoredObject root =
+                StoredObject.of(objects.stream().map(StoredObject::id).toList(), new byte[1]);
         objects.add(root);
         try (Store.Session session = store.begin()) {
             session.put(objects);
