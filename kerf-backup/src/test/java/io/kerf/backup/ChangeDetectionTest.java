@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ChangeDetectionTest extends Workbench {
     private Consumer<BytePath> beforeReading = _ -> {};
@@ -64,28 +66,15 @@ class ChangeDetectionTest extends Workbench {
         assertThat(backup(from).readBytes()).isZero();
     }
 
-    @Test
-    void aFileThatChangesOnceWhileBeingReadIsReadAgain() throws IOException {
-        write("file", random(1, 500_000));
+    @ParameterizedTest
+    @ValueSource(ints = {3000, 500_000})
+    void aFileThatChangesOnceWhileBeingReadIsReadAgain(int size) throws IOException {
+        write("file", random(1, size));
         whileReading = () -> {
             whileReading = () -> {};
             Shell.run(source, "echo more >> file");
         };
         Backup.Result result = backup();
-        assertThat(result.snapshot().totals().flawed()).isZero();
-        assertRestores(result.snapshot(), source);
-    }
-
-    @Test
-    void aSmallFileThatChangesWhileItIsReadAheadIsReadAgain() throws IOException {
-        write("file", text(1, 3000));
-        whileReading = () -> {
-            whileReading = () -> {};
-            Shell.run(source, "echo more >> file");
-        };
-
-        Backup.Result result = backup();
-
         assertThat(result.snapshot().totals().flawed()).isZero();
         assertRestores(result.snapshot(), source);
     }
