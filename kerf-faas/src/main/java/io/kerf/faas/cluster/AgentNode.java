@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +38,9 @@ public final class AgentNode implements Closeable {
             FoldableProcess.Waking waking,
             @Nullable String ucxDevices) {}
 
+    /** The bytes of base pages that it has read from other agents. */
+    public record Traffic(long byGrpc, long byUcx) {}
+
     private final Holder.Means means;
     private final Uplink uplink;
     private final Neighbours neighbours;
@@ -49,7 +53,7 @@ public final class AgentNode implements Closeable {
     /** {@code state} is a folder of its own. It listens at once, and joins as soon as the controller answers. */
     public AgentNode(Path state, Launcher launcher, Settings settings, Consumer<String> warnings) throws IOException {
         Fabric fabric = settings.ucxDevices == null ? null : openFabric(settings.ucxDevices);
-        means = new Holder.Means(settings.identity, fabric, warnings);
+        means = new Holder.Means(settings.identity, fabric, warnings, new LongAdder(), new LongAdder());
         uplink = new Uplink(settings.controller, settings.identity, warnings);
         neighbours = new Neighbours(uplink, means);
         var pool = new BasePool(new EmbeddedRegistry(), settings.store, neighbours);
@@ -76,6 +80,10 @@ public final class AgentNode implements Closeable {
 
     public Address address() {
         return address;
+    }
+
+    public Traffic traffic() {
+        return new Traffic(means.byGrpc().sum(), means.byUcx().sum());
     }
 
     /** Returns once the controller has taken the agent on. */

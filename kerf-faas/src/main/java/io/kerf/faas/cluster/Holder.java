@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.stream.Gatherers;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +33,9 @@ final class Holder implements AutoCloseable {
     private static final int FAILED_RENEWALS_UNTIL_LOST = 3;
     private static final int BATCHES_AT_ONCE = 4;
 
-    /** What all holders share. */
-    record Means(Identity identity, @Nullable Fabric fabric, Consumer<String> warnings) {}
+    /** What all holders share. The counters are of bytes read. */
+    record Means(
+            Identity identity, @Nullable Fabric fabric, Consumer<String> warnings, LongAdder byGrpc, LongAdder byUcx) {}
 
     private final Address address;
     private final Means means;
@@ -214,6 +216,7 @@ final class Holder implements AutoCloseable {
             }
             // A base that was freed reads as zeros. If the loan still stands now, it stood during the read.
             client.callOnce(Calls.READ, new Calls.Read(id, part, List.of()), DEADLINE);
+            means.byUcx.add(spans.stream().mapToLong(Span::length).sum());
             return true;
         }
 
@@ -228,6 +231,7 @@ final class Holder implements AutoCloseable {
                                         fetched.getValue(), at, into, JAVA_BYTE, span.offset(), span.length());
                                 at += span.length();
                             }
+                            means.byGrpc.add(at);
                         });
             } catch (UncheckedIOException e) {
                 throw e.getCause();

@@ -37,7 +37,7 @@ class RemoteBaseTest {
             FabricTest.needsUcx();
         }
         AgentNode holder = cluster.start(cluster.enrol("a"), ucx, waking);
-        cluster.start(cluster.enrol("b"), ucx, waking);
+        AgentNode borrower = cluster.start(cluster.enrol("b"), ucx, waking);
         assertThat(cluster.fold("a", "1", "alice").memory().madeBase()).isTrue();
         Agent a = cluster.agents.get("a");
         Agent b = cluster.agents.get("b");
@@ -49,6 +49,9 @@ class RemoteBaseTest {
             assertThat(cluster.call("b", "2", calls).woken()).isTrue();
             folded = b.fold("2");
         }
+        AgentNode.Traffic traffic = borrower.traffic();
+        assertThat(ucx == null ? traffic.byGrpc() : traffic.byUcx()).isGreaterThan(4L * (2 << 20));
+        assertThat(ucx == null ? traffic.byUcx() : traffic.byGrpc()).isZero();
         assertThat(cluster.warnings).noneMatch(warning -> warning.contains("over gRPC"));
 
         // The one that is awake no longer needs the holder; the one that is folded never sees its request.
@@ -69,9 +72,10 @@ class RemoteBaseTest {
     @Test
     void tenantsShareNothingAndAnUnusedBaseLeavesEveryNodeAndTheRegistry() throws Exception {
         cluster.start("a");
-        cluster.start("b");
+        AgentNode borrower = cluster.start("b");
         cluster.fold("a", "1", "alice");
         assertThat(cluster.fold("b", "2", "bob").memory().madeBase()).isTrue();
+        assertThat(borrower.traffic().byGrpc()).isZero();
         cluster.fold("b", "3", "alice");
 
         Agent a = cluster.agents.get("a");
