@@ -2,6 +2,7 @@ package io.kerf.cli.backup;
 
 import io.kerf.backup.scan.StreamSource;
 import io.kerf.cli.Context;
+import io.kerf.keys.PasswordVariables;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.ProcessBuilder.Redirect;
@@ -28,7 +29,7 @@ final class CommandProducer implements StreamSource.Producer {
     public InputStream start() throws IOException {
         var builder = new ProcessBuilder(words).redirectInput(Redirect.INHERIT).redirectError(Redirect.INHERIT);
         Map<String, String> environment = builder.environment();
-        environment.keySet().removeIf(name -> name.startsWith("KERF_") && name.endsWith("_PASSWORD"));
+        PasswordVariables.removeFrom(environment);
         if (environment.remove(USERS_LOCALE) != null) {
             environment.compute("LC_ALL", (_, _) -> context.variable(USERS_LOCALE));
         }

@@ -2,6 +2,7 @@ package io.kerf.remote.prover;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.kerf.keys.PasswordVariables;
 import io.kerf.keys.Secret;
 import io.kerf.keys.attest.Proof;
 import io.kerf.remote.protocol.AttestationCalls.Evidence;
@@ -26,8 +27,7 @@ public final class ProverProcess implements AutoCloseable {
     /** {@code command} is for the shell, and must end up running 'kerf attest prover'. */
     public ProverProcess(String command, Identity identity) throws IOException {
         var builder = new ProcessBuilder("sh", "-c", command);
-        // A copy has the other repository's password there as well.
-        builder.environment().keySet().removeIf(name -> name.startsWith("KERF_") && name.endsWith("_PASSWORD"));
+        PasswordVariables.removeFrom(builder.environment());
         this.subscriber =
                 new ProverCalls.Subscriber(identity.pin(), identity.subject().name());
         this.process = builder.start();
