@@ -8,6 +8,7 @@ import io.kerf.fold.linux.Proc;
 import io.kerf.fold.linux.ProcessMemory;
 import io.kerf.fold.linux.Userfault;
 import io.kerf.fold.store.BasePool;
+import io.kerf.fold.store.KeptPages;
 import io.kerf.fold.store.Layout;
 import io.kerf.fold.store.Owner;
 import io.kerf.fold.store.Packer;
@@ -216,7 +217,7 @@ public final class FoldableProcess implements AutoCloseable {
         try {
             replaceSet(whole);
             workingSet.folded(whole);
-            long[] keep = whole.worthKeeping(survey.keepable(workingSet.addresses()), workingSet.bytes());
+            long[] keep = KeptPages.choose(pool, whole, survey.keepable(workingSet.addresses()), workingSet.bytes());
             if (keep.length > 0) {
                 replaceSet(whole.without(keep));
             }

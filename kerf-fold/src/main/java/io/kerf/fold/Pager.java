@@ -264,16 +264,15 @@ final class Pager implements AutoCloseable {
             return;
         }
         // No event announces MADV_WIPEONFORK or MADV_DONTFORK, nor tells which process a child is.
-        boolean isOfMain = parent.equals(main);
-        for (Mapping mapping : isOfMain ? Proc.mappings(process.pid()) : Proc.mappingsOfDescendants(process.pid())) {
-            if (mapping.isKeptFromChildren()
-                    && !missing.within(mapping.start(), mapping.end()).isEmpty()) {
-                if (!isOfMain) {
-                    throw new IOException(
-                            "a child that was still receiving its memory kept part of it from its own child");
-                }
-                missing.remove(mapping.start(), mapping.end());
-            }
+        if (parent.equals(main)) {
+            Proc.mappings(process.pid()).stream()
+                    .filter(Mapping::isKeptFromChildren)
+                    .forEach(mapping -> missing.remove(mapping.start(), mapping.end()));
+        } else if (Proc.mappingsOfDescendants(process.pid()).stream()
+                .filter(Mapping::isKeptFromChildren)
+                .anyMatch(mapping ->
+                        !missing.within(mapping.start(), mapping.end()).isEmpty())) {
+            throw new IOException("a child that was still receiving its memory kept part of it from its own child");
         }
     }
 

@@ -14,7 +14,6 @@ import io.kerf.fold.linux.MappedMemory;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -34,11 +33,6 @@ import org.jspecify.annotations.Nullable;
 public final class PageSet implements AutoCloseable {
     static final int MAX_LINKS = 16;
     static final long MAX_POSITION = (long) Integer.MAX_VALUE * PageFingerprints.STEP;
-
-    /** For the pages that the kernel touches, and so brings back, while a process is being folded. */
-    private static final int UNCOUNTED_BYTES = 8 * Pages.SIZE;
-    /** What a page that is left out can add to the addresses. */
-    private static final int BYTES_PER_GAP = Long.BYTES + Integer.BYTES;
 
     private static final int ENTRY_BYTES = 16;
     private static final int CHECKSUM = 8;
@@ -155,44 +149,19 @@ public final class PageSet implements AutoCloseable {
         return batch;
     }
 
-    /**
-     * The pages of a working set that are best left in place: those with the largest encodings, which are also the
-     * slowest to decode, as many as the settings allow. A function's only sandbox keeps none, since it bears the whole
-     * base.
-     *
-     * @param otherBytes what else is held for the process
-     */
-    public long[] worthKeeping(long[] workingSet, long otherBytes) {
-        Link own = ownLink();
-        if (own == null || own.base().residents() < 2) {
-            return new long[0];
-        }
-        long allowed = (long) addresses.count() * Pages.SIZE * pool.settings().keepPercent() / 100;
-        long room = allowed - bytes() - otherBytes - UNCOUNTED_BYTES;
-        List<Integer> largestFirst = Arrays.stream(workingSet)
-                .mapToObj(addresses::indexOf)
-                .sorted(Comparator.comparingInt(page -> -length(entry(page))))
-                .toList();
-        LongStream.Builder kept = LongStream.builder();
-        for (int page : largestFirst) {
-            room -= Pages.SIZE - length(entry(page)) + BYTES_PER_GAP;
-            if (room < 0) {
-                break;
-            }
-            kept.add(addresses.get(page));
-        }
-        return kept.build().sorted().toArray();
-    }
-
     /** A copy that lacks the pages at these ascending addresses, all of which the set must have. */
     public PageSet without(long[] leftOut) throws IOException {
         var remaining = new long[addresses.count() - leftOut.length];
         var pages = new int[remaining.length];
-        for (int page = 0, count = 0; count < pages.length; page++) {
-            remaining[count] = addresses.get(page);
-            pages[count] = page;
-            int skipped = page - count;
-            count += skipped < leftOut.length && leftOut[skipped] == remaining[count] ? 0 : 1;
+        int skipped = 0;
+        for (int page = 0; page < addresses.count(); page++) {
+            long address = addresses.get(page);
+            if (skipped < leftOut.length && leftOut[skipped] == address) {
+                skipped++;
+            } else {
+                remaining[page - skipped] = address;
+                pages[page - skipped] = page;
+            }
         }
         var smaller = new PageSet(pool, new Addresses(remaining), links);
         for (int i = 0; i < pages.length; i++) {
@@ -348,6 +317,10 @@ public final class PageSet implements AutoCloseable {
     /** The table and the encoded pages. */
     MemorySegment stored() {
         return data.asSlice(0, used.get());
+    }
+
+    int encodedLength(int page) {
+        return length(entry(page));
     }
 
     long encodedBytes() {
