@@ -25,6 +25,7 @@ final class Differ {
 
     private final byte[] base;
     private final byte[] data;
+    private final int end;
     private final Script script = new Script();
     private int[] index = NO_INDEX;
     /** The data before this position is in the script. */
@@ -32,25 +33,28 @@ final class Differ {
     /** From a position in the data to its place in the base, as of the last copy. */
     private int shift;
 
-    private Differ(byte[] base, byte[] data) {
+    private Differ(byte[] base, Bytes data) {
         this.base = base;
-        this.data = data;
+        this.data = data.array();
+        this.end = data.end();
+        this.done = data.start();
+        this.shift = -data.start();
     }
 
     /** Null as soon as the script is well on its way to more than {@code maxSteps}. */
-    static @Nullable Script between(byte[] base, byte[] data, int maxSteps) {
+    static @Nullable Script between(byte[] base, Bytes data, int maxSteps) {
         var differ = new Differ(base, data);
         for (long steps = 1; differ.copyNext(); steps++) {
-            if (steps * data.length > (long) maxSteps * (differ.done + data.length / 8)) {
+            if (steps * data.length() > (long) maxSteps * (differ.done - data.start() + data.length() / 8)) {
                 return null;
             }
         }
-        differ.script.add(data, differ.done, data.length - differ.done, 0, 0);
+        differ.script.add(data.array(), differ.done, data.end() - differ.done, 0, 0);
         return differ.script;
     }
 
     private boolean copyNext() {
-        for (int at = done; at <= data.length - MIN_COPY; at += step(at - done)) {
+        for (int at = done; at <= end - MIN_COPY; at += step(at - done)) {
             int straight = at + shift;
             if (straight <= base.length - MIN_COPY && word(base, straight) == word(data, at)) {
                 copy(at, longerOf(at, straight));
@@ -97,14 +101,14 @@ final class Differ {
     }
 
     private int matchLength(int at, int from) {
-        int most = Math.min(data.length - at, base.length - from);
+        int most = Math.min(end - at, base.length - from);
         int mismatch = Arrays.mismatch(data, at, at + most, base, from, from + most);
         return mismatch < 0 ? most : mismatch;
     }
 
     /** Where the base has the window that starts here, or -1. */
     private int lookUp(int at) {
-        if (at > data.length - WINDOW || base.length < WINDOW) {
+        if (at > end - WINDOW || base.length < WINDOW) {
             return -1;
         }
         if (index.length == 0) {

@@ -14,16 +14,16 @@ public final class PatchCodec {
     private PatchCodec() {}
 
     public static byte[] encode(byte[] base, byte[] data, int level) {
-        return encodeWithin(base, data, level, Integer.MAX_VALUE).orElseThrow();
+        return encodeWithin(base, Bytes.of(data), level, Integer.MAX_VALUE).orElseThrow();
     }
 
     /** Gives up early on a patch that would take more than about that many copies, as those are slow to find. */
-    public static Optional<byte[]> encodeWithin(byte[] base, byte[] data, int level, int maxCopies) {
+    public static Optional<byte[]> encodeWithin(byte[] base, Bytes data, int level, int maxCopies) {
         return Optional.ofNullable(Differ.between(base, data, maxCopies))
                 .map(script -> wrap(script.toBytes(), data, level));
     }
 
-    private static byte[] wrap(byte[] script, byte[] data, int level) {
+    private static byte[] wrap(byte[] script, Bytes data, int level) {
         byte[] frame = Zstd.compress(script, level);
         return ByteBuffer.allocate(HEADER_BYTES + frame.length)
                 .putInt(checksum(data))
@@ -36,16 +36,16 @@ public final class PatchCodec {
     public static byte[] decode(byte[] base, byte[] patch, int length) throws BadEncodingException {
         byte[] data = new byte[length];
         Script.run(scriptOf(patch, length), base, data, length);
-        if (checksum(data) != ByteBuffer.wrap(patch).getInt()) {
+        if (checksum(Bytes.of(data)) != ByteBuffer.wrap(patch).getInt()) {
             throw new BadEncodingException("the patch is altered, or was made for another base");
         }
         return data;
     }
 
     /** Whether {@link #decode} would give exactly these bytes. */
-    public static boolean decodesTo(byte[] base, byte[] patch, byte[] expected) {
+    public static boolean decodesTo(byte[] base, byte[] patch, Bytes expected) {
         return Scratch.comesOutAs(
-                        expected, into -> Script.run(scriptOf(patch, expected.length), base, into, expected.length))
+                        expected, into -> Script.run(scriptOf(patch, expected.length()), base, into, expected.length()))
                 && checksum(expected) == ByteBuffer.wrap(patch).getInt();
     }
 
@@ -57,12 +57,12 @@ public final class PatchCodec {
         if (scriptLength < 0 || scriptLength > Script.maxLength(length)) {
             throw new BadEncodingException("the patch is altered");
         }
-        return Zstd.decompress(patch, HEADER_BYTES, patch.length - HEADER_BYTES, scriptLength);
+        return Zstd.decompress(new Bytes(patch, HEADER_BYTES, patch.length - HEADER_BYTES), scriptLength);
     }
 
-    private static int checksum(byte[] data) {
+    private static int checksum(Bytes data) {
         var crc = new CRC32C();
-        crc.update(data);
+        crc.update(data.array(), data.start(), data.length());
         return (int) crc.getValue();
     }
 }

@@ -1,7 +1,5 @@
 package io.kerf.delta;
 
-import java.util.Arrays;
-
 /** Lends the room in which an encoding is tried out, so that checking each new object leaves no garbage. */
 final class Scratch {
     private static final Pool<Scratch> POOL = new Pool<>(Scratch::new);
@@ -13,14 +11,14 @@ final class Scratch {
         void fill(byte[] into) throws BadEncodingException;
     }
 
-    static boolean comesOutAs(byte[] expected, Decoding decoding) {
+    static boolean comesOutAs(Bytes expected, Decoding decoding) {
         Scratch scratch = POOL.take();
         try {
-            if (scratch.bytes.length < expected.length) {
-                scratch.bytes = new byte[expected.length];
+            if (scratch.bytes.length < expected.length()) {
+                scratch.bytes = new byte[expected.length()];
             }
             decoding.fill(scratch.bytes);
-            return Arrays.equals(scratch.bytes, 0, expected.length, expected, 0, expected.length);
+            return expected.isSameAs(new Bytes(scratch.bytes, 0, expected.length()));
         } catch (BadEncodingException wrong) {
             return false;
         } finally {

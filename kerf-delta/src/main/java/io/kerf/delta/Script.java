@@ -11,8 +11,8 @@ import java.util.Arrays;
 final class Script {
     private static final int MAX_NUMBER_BYTES = 5;
 
-    private final Bytes steps = new Bytes();
-    private final Bytes added = new Bytes();
+    private final Buffer steps = new Buffer();
+    private final Buffer added = new Buffer();
 
     /** No script for data of this length is longer. */
     static long maxLength(int dataLength) {
@@ -28,7 +28,7 @@ final class Script {
     }
 
     byte[] toBytes() {
-        var all = new Bytes();
+        var all = new Buffer();
         all.addNumber(steps.size);
         all.add(steps.array, 0, steps.size);
         byte[] script = Arrays.copyOf(all.array, all.size + added.size);
@@ -78,7 +78,7 @@ final class Script {
     }
 
     /** Not a {@code ByteArrayOutputStream}, which takes a lock for every byte. */
-    private static final class Bytes {
+    private static final class Buffer {
         byte[] array = new byte[256];
         int size;
 

@@ -21,14 +21,22 @@ public record Sketch(long low, long high) {
 
     private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final int WINDOW = 32;
-    private static final int BLOCK_WORDS = 1024;
+    private static final int LANE_WORDS = 512;
+
+    /** An anchor takes one bit of a byte, so eight stretches of the data share one array of marks. */
+    private static final int LANES = 8;
+
     private static final int STABLE_TAIL = 2048;
     private static final long EACH_BYTE = 0x0101010101010101L;
     private static final long LOW_SEVEN_BITS = 0x7F * EACH_BYTE;
     private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     public static Sketch of(byte[] data) {
-        long[] smallest = smallestHashes(data, 0, data.length);
+        return of(Bytes.of(data));
+    }
+
+    public static Sketch of(Bytes data) {
+        long[] smallest = smallestHashes(data.array(), data.start(), data.end());
         long[] halves = new long[2];
         for (int bin = 0; bin < BINS; bin++) {
             if (smallest[bin] != Long.MAX_VALUE) {
@@ -40,11 +48,12 @@ public record Sketch(long low, long high) {
 
     /** A hash that most small edits leave unchanged. It looks at the end only, since files often begin alike. */
     public static long stableHash(byte[] data, int from, int to) {
+        int tail = Math.max(from, to - STABLE_TAIL);
         long least = Long.MAX_VALUE;
-        for (long hash : smallestHashes(data, Math.max(from, to - STABLE_TAIL), to)) {
+        for (long hash : smallestHashes(data, tail, to)) {
             least = Math.min(least, hash);
         }
-        return least == Long.MAX_VALUE ? Arrays.hashCode(Arrays.copyOfRange(data, from, to)) : least;
+        return least == Long.MAX_VALUE ? Arrays.hashCode(Arrays.copyOfRange(data, tail, to)) : least;
     }
 
     /** In how many of the eight bins the two agree. */
@@ -84,27 +93,30 @@ public record Sketch(long low, long high) {
         long[] smallest = new long[BINS];
         Arrays.fill(smallest, Long.MAX_VALUE);
         int words = Math.max(0, (to - from - WINDOW) / Long.BYTES);
-        long[] anchors = new long[Math.min(words, BLOCK_WORDS)];
+        long[] anchors = new long[Math.min(words, LANE_WORDS)];
         short[] anchored = new short[anchors.length];
-        for (int done = 0; done < words; done += BLOCK_WORDS) {
-            int start = from + done * Long.BYTES;
-            int count = Math.min(words - done, BLOCK_WORDS);
-            scanForAnchors(data, start, count, anchors);
-            scanWindows(data, start, anchors, anchored, scanForNonZero(anchors, count, anchored), smallest);
+        for (int done = 0; done < words; done += LANES * LANE_WORDS) {
+            Arrays.fill(anchors, 0);
+            for (int lane = 0, first = done; lane < LANES && first < words; lane++, first += LANE_WORDS) {
+                scanForAnchors(data, from + first * Long.BYTES, Math.min(words - first, LANE_WORDS), lane, anchors);
+            }
+            int count = scanForNonZero(anchors, anchored);
+            scanWindows(data, from + done * Long.BYTES, anchors, anchored, count, smallest);
         }
         return smallest;
     }
 
-    private static void scanForAnchors(byte[] data, int start, int count, long[] anchors) {
+    private static void scanForAnchors(byte[] data, int start, int count, int lane, long[] anchors) {
+        int shift = LANES - 1 - lane;
         for (int word = 0; word < count; word++) {
-            anchors[word] = anchors(data, start + word * Long.BYTES);
+            anchors[word] |= anchors(data, start + word * Long.BYTES) >>> shift;
         }
     }
 
     /** Lists the places of the values other than 0, and returns how many there are. */
-    private static int scanForNonZero(long[] values, int count, short[] places) {
+    private static int scanForNonZero(long[] values, short[] places) {
         int found = 0;
-        for (int i = 0; i < count; i++) {
+        for (int i = 0; i < values.length; i++) {
             places[found] = (short) i;
             found += (int) ((values[i] | -values[i]) >>> 63);
         }
@@ -116,7 +128,8 @@ public record Sketch(long low, long high) {
         for (int i = 0; i < count; i++) {
             int word = anchored[i];
             for (long left = anchors[word]; left != 0; left &= left - 1) {
-                long hash = windowHash(data, start + word * Long.BYTES + Long.numberOfTrailingZeros(left) / 8);
+                int bit = Long.numberOfTrailingZeros(left);
+                long hash = windowHash(data, start + (bit % LANES * LANE_WORDS + word) * Long.BYTES + bit / LANES);
                 int bin = (int) (hash & (BINS - 1));
                 smallest[bin] = Math.min(smallest[bin], hash);
             }

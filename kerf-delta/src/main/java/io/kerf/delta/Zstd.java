@@ -16,37 +16,53 @@ public final class Zstd {
     private static final Pool<Compressor> COMPRESSORS = new Pool<>(Compressor::new);
     private static final Pool<ZstdDecompressCtx> DECOMPRESSORS = new Pool<>(ZstdDecompressCtx::new);
 
+    /** How the default level treats large data. Other levels ignore it. */
+    public enum Pace {
+        USUAL(6),
+        /** Passes over the shortest matches, which on source code costs 2% in size and saves 6% of the time. */
+        BRISK(7);
+
+        private final int shortestMatch;
+
+        Pace(int shortestMatch) {
+            this.shortestMatch = shortestMatch;
+        }
+    }
+
     private Zstd() {}
 
     public static byte[] compress(byte[] data, int level) {
+        return compress(Bytes.of(data), level, Pace.USUAL);
+    }
+
+    public static byte[] compress(Bytes data, int level, Pace pace) {
         if (level < MIN_LEVEL || level > MAX_LEVEL) {
             throw new IllegalArgumentException("level must be from " + MIN_LEVEL + " to " + MAX_LEVEL + ": " + level);
         }
         Compressor compressor = COMPRESSORS.take();
         try {
-            return compressor.compress(data, level);
+            return compressor.compress(data, level, pace);
         } finally {
             COMPRESSORS.giveBack(compressor);
         }
     }
 
     /** Decodes a frame that must give exactly {@code length} bytes; nothing more is ever allocated. */
-    public static byte[] decompress(byte[] frame, int offset, int frameLength, int length) throws BadEncodingException {
+    public static byte[] decompress(Bytes frame, int length) throws BadEncodingException {
         byte[] data = new byte[length];
-        decompress(frame, offset, frameLength, data, length);
+        decompress(frame, data, length);
         return data;
     }
 
     /** Whether a frame decodes to exactly these bytes. It allocates nothing of their size. */
-    public static boolean decodesTo(byte[] frame, byte[] expected) {
-        return Scratch.comesOutAs(expected, into -> decompress(frame, 0, frame.length, into, expected.length));
+    public static boolean decodesTo(Bytes frame, Bytes expected) {
+        return Scratch.comesOutAs(expected, into -> decompress(frame, into, expected.length()));
     }
 
-    private static void decompress(byte[] frame, int offset, int frameLength, byte[] into, int length)
-            throws BadEncodingException {
+    private static void decompress(Bytes frame, byte[] into, int length) throws BadEncodingException {
         ZstdDecompressCtx context = DECOMPRESSORS.take();
         try {
-            int decoded = context.decompressByteArray(into, 0, length, frame, offset, frameLength);
+            int decoded = context.decompressByteArray(into, 0, length, frame.array(), frame.start(), frame.length());
             if (decoded != length) {
                 throw new BadEncodingException("decodes to " + decoded + " bytes instead of " + length);
             }
@@ -62,19 +78,20 @@ public final class Zstd {
         private final ZstdCompressCtx context = new ZstdCompressCtx();
         private byte[] output = new byte[0];
 
-        byte[] compress(byte[] data, int level) {
-            int bound = Math.toIntExact(com.github.luben.zstd.Zstd.compressBound(data.length));
+        byte[] compress(Bytes data, int level, Pace pace) {
+            int bound = Math.toIntExact(com.github.luben.zstd.Zstd.compressBound(data.length()));
             if (output.length < bound) {
                 output = new byte[bound];
             }
             try {
                 context.setLevel(level).setContentSize(false);
-                if (level == DEFAULT_LEVEL && data.length >= LARGE) {
+                if (level == DEFAULT_LEVEL && data.length() >= LARGE) {
                     // One small table and a short window stay in the cache while other threads work, which costs 8% in
                     // size and saves about a third of the time.
-                    context.setStrategy(FAST).setHashLog(14).setWindowLog(18).setMinMatch(6);
+                    context.setStrategy(FAST).setHashLog(14).setWindowLog(18).setMinMatch(pace.shortestMatch);
                 }
-                return Arrays.copyOf(output, context.compressByteArray(output, 0, bound, data, 0, data.length));
+                return Arrays.copyOf(
+                        output, context.compressByteArray(output, 0, bound, data.array(), data.start(), data.length()));
             } finally {
                 context.reset();
             }

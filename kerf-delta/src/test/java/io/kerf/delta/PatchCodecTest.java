@@ -31,6 +31,26 @@ class PatchCodecTest {
         assertThat(PatchCodec.decode(base, patch, data.length)).isEqualTo(data);
     }
 
+    @Property(seed = "9", tries = 50)
+    void aPartOfAnArrayEncodesAsItsCopyDoes(@ForAll long seed, @ForAll @IntRange(max = 100) int margin) {
+        var random = new Random(seed);
+        byte[] base = randomBytes(random, 70_000);
+        byte[] data = edited(random, base);
+        byte[] array = randomBytes(random, data.length + 2 * margin);
+        System.arraycopy(data, 0, array, margin, data.length);
+        var part = new Bytes(array, margin, data.length);
+
+        byte[] patch = PatchCodec.encodeWithin(base, part, 3, 1000).orElseThrow();
+
+        assertThat(patch).isEqualTo(PatchCodec.encode(base, data, 3));
+        assertThat(PatchCodec.decodesTo(base, patch, part)).isTrue();
+        assertThat(PatchCodec.decodesTo(base, patch, new Bytes(array, margin + 1, data.length - 1)))
+                .isFalse();
+        assertThat(Zstd.decodesTo(Bytes.of(Zstd.compress(part, 3, Zstd.Pace.BRISK)), Bytes.of(data)))
+                .isTrue();
+        assertThat(Sketch.of(part)).isEqualTo(Sketch.of(data));
+    }
+
     @Test
     void noTruncationOrFlippedBitGivesWrongBytes() {
         var random = new Random(3);
@@ -82,7 +102,8 @@ class PatchCodecTest {
         }
         byte[] patch = PatchCodec.encode(base, data.toByteArray(), 3);
         assertThat(PatchCodec.decode(base, patch, data.size())).isEqualTo(data.toByteArray());
-        assertThat(PatchCodec.decodesTo(base, patch, data.toByteArray())).isTrue();
+        assertThat(PatchCodec.decodesTo(base, patch, Bytes.of(data.toByteArray())))
+                .isTrue();
     }
 
     @Test
@@ -93,9 +114,11 @@ class PatchCodecTest {
             data[at]++;
         }
 
-        assertThat(PatchCodec.encodeWithin(base, data, 3, 800)).isEmpty();
+        assertThat(PatchCodec.encodeWithin(base, Bytes.of(data), 3, 800)).isEmpty();
         assertThat(PatchCodec.decode(
-                        base, PatchCodec.encodeWithin(base, data, 3, 1000).orElseThrow(), data.length))
+                        base,
+                        PatchCodec.encodeWithin(base, Bytes.of(data), 3, 1000).orElseThrow(),
+                        data.length))
                 .isEqualTo(data);
     }
 

@@ -29,6 +29,14 @@ class SketchTest {
     }
 
     @Test
+    void sketchesStayComparableWithThoseInOlderSnapshots() {
+        assertThat(Sketch.of(randomBytes(new Random(5000), 5000)))
+                .isEqualTo(new Sketch(0x92C9000071DA06A9L, 0xA83B1A986EDA5444L));
+        assertThat(Sketch.of(randomBytes(new Random(300_001), 300_001)))
+                .isEqualTo(new Sketch(0xE1D7D1FE10F7769BL, 0xF23C8014A1985BC8L));
+    }
+
+    @Test
     void dataWithoutAnchorsResemblesNothing() {
         Sketch zeros = Sketch.of(new byte[100_000]);
         assertThat(zeros.isSparse()).isTrue();

@@ -1,6 +1,7 @@
 package io.kerf.keys;
 
 import java.io.IOException;
+import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
 import javax.crypto.Mac;
@@ -11,7 +12,13 @@ import javax.crypto.Mac;
  */
 public record ChunkKeys(Secret domain, KeySource source) {
     public static byte[] fingerprint(byte[] chunk) {
-        return Digests.sha256().digest(chunk);
+        return fingerprint(chunk, 0, chunk.length);
+    }
+
+    public static byte[] fingerprint(byte[] bytes, int start, int length) {
+        MessageDigest sha256 = Digests.sha256();
+        sha256.update(bytes, start, length);
+        return sha256.digest();
     }
 
     /** Keys that only this user can derive, so that no one else can confirm a guess at the data. */

@@ -7,6 +7,8 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import javax.crypto.Cipher;
 import javax.crypto.Mac;
@@ -29,6 +31,9 @@ public final class Sealer {
 
     private static final int LATER_SLICE = 32 << 10;
     private static final AtomicLong BYTES_SO_FAR = new AtomicLong();
+
+    /** Asking the providers for a cipher takes longer than encrypting a small object. */
+    private static final Queue<Cipher> IDLE_CIPHERS = new ConcurrentLinkedQueue<>();
 
     private final SecretKeySpec cipherKey;
     private final Secret macKey;
@@ -71,7 +76,8 @@ public final class Sealer {
 
     private void crypt(byte[] iv, byte[] from, int fromStart, byte[] to, int toStart, int length) {
         try {
-            Cipher cipher = Cipher.getInstance("AES/CTR/NoPadding");
+            Cipher idle = IDLE_CIPHERS.poll();
+            Cipher cipher = idle != null ? idle : Cipher.getInstance("AES/CTR/NoPadding");
             cipher.init(Cipher.ENCRYPT_MODE, cipherKey, new IvParameterSpec(iv));
             int slice = BYTES_SO_FAR.getAndAdd(length) < FIRST_BYTES ? FIRST_SLICE : LATER_SLICE;
             int written = 0;
@@ -79,6 +85,7 @@ public final class Sealer {
                 written += cipher.update(from, fromStart + done, Math.min(slice, length - done), to, toStart + written);
             }
             cipher.doFinal(to, toStart + written);
+            IDLE_CIPHERS.add(cipher);
         } catch (GeneralSecurityException impossible) {
             throw new IllegalStateException(impossible);
         }

@@ -17,6 +17,9 @@ public final class Secret {
 
     private static final String HMAC = "HmacSHA256";
 
+    /** Copying it is many times quicker than asking the providers, and each chunk needs several. Never used itself. */
+    private static volatile @Nullable Mac template;
+
     private final byte[] bytes;
 
     private Secret(byte[] bytes) {
@@ -43,7 +46,7 @@ public final class Secret {
     /** HMAC-SHA-256 under this key, for many messages on one thread. */
     public Mac newMac() {
         try {
-            Mac mac = Mac.getInstance(HMAC);
+            Mac mac = blankMac();
             mac.init(new SecretKeySpec(bytes, HMAC));
             return mac;
         } catch (GeneralSecurityException impossible) {
@@ -82,5 +85,19 @@ public final class Secret {
     @Override
     public String toString() {
         return "Secret";
+    }
+
+    private static Mac blankMac() throws GeneralSecurityException {
+        Mac mac = template;
+        if (mac == null) {
+            mac = Mac.getInstance(HMAC);
+            mac.init(new SecretKeySpec(new byte[BYTES], HMAC));
+            template = mac;
+        }
+        try {
+            return (Mac) mac.clone();
+        } catch (CloneNotSupportedException otherProvider) {
+            return Mac.getInstance(HMAC);
+        }
     }
 }

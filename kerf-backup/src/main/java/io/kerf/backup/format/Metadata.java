@@ -2,6 +2,7 @@ package io.kerf.backup.format;
 
 import static io.kerf.store.wire.WireReader.require;
 
+import io.kerf.delta.Bytes;
 import io.kerf.delta.Zstd;
 import io.kerf.keys.Sealer;
 import io.kerf.keys.Secret;
@@ -75,8 +76,8 @@ public final class Metadata {
     }
 
     public StoredObject seal(Draft draft) throws IOException {
-        byte[] body = draft.out.toBytes();
-        return Payload.whole(body, Zstd.DEFAULT_LEVEL).seal(sealer, draft.references, body);
+        Bytes body = Bytes.of(draft.out.toBytes());
+        return Payload.whole(body, Zstd.DEFAULT_LEVEL, Zstd.Pace.USUAL).seal(sealer, draft.references, body);
     }
 
     public Opened open(StoredObject object) throws DamagedException {

@@ -3,6 +3,7 @@ package io.kerf.backup.format;
 import static io.kerf.store.wire.WireReader.require;
 
 import io.kerf.delta.BadEncodingException;
+import io.kerf.delta.Bytes;
 import io.kerf.delta.PatchCodec;
 import io.kerf.delta.Zstd;
 import io.kerf.keys.Sealer;
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param baseKey for a patch, the key of the one object that it refers to
  */
 public record Payload(
-        int codec, int length, byte[] encoded, @Nullable Secret baseKey) {
+        int codec, int length, Bytes encoded, @Nullable Secret baseKey) {
     /** The most bytes that one object may decode to. */
     public static final int MAX_LENGTH = 12 << 20;
 
@@ -35,17 +36,17 @@ public record Payload(
     private static final byte[] NO_BASE = {};
 
     /** Level 0 stores the bytes as they are, as does any level that does not shrink them. */
-    public static Payload whole(byte[] data, int level) {
-        byte[] compressed = level == 0 ? data : Zstd.compress(data, level);
-        return compressed.length < data.length
-                ? new Payload(COMPRESSED, data.length, compressed, null)
-                : new Payload(PLAIN, data.length, data, null);
+    public static Payload whole(Bytes data, int level, Zstd.Pace pace) {
+        Bytes compressed = level == 0 ? data : Bytes.of(Zstd.compress(data, level, pace));
+        return compressed.length() < data.length()
+                ? new Payload(COMPRESSED, data.length(), compressed, null)
+                : new Payload(PLAIN, data.length(), data, null);
     }
 
     /** Empty if it would take more than about {@code maxCopies} from the base. */
-    public static Optional<Payload> patch(byte[] data, byte[] base, Secret baseKey, int level, int maxCopies) {
+    public static Optional<Payload> patch(Bytes data, byte[] base, Secret baseKey, int level, int maxCopies) {
         return PatchCodec.encodeWithin(base, data, Math.max(level, Zstd.MIN_LEVEL), maxCopies)
-                .map(patch -> new Payload(PATCH, data.length, patch, baseKey));
+                .map(patch -> new Payload(PATCH, data.length(), Bytes.of(patch), baseKey));
     }
 
     public static Payload open(StoredObject object, Sealer sealer) throws DamagedException {
@@ -58,7 +59,9 @@ public record Payload(
         int codec = in.count(PATCH);
         int length = in.count(MAX_LENGTH);
         Secret baseKey = codec == PATCH ? Secret.of(in.raw(Secret.BYTES)) : null;
-        return new Payload(codec, length, in.bytes(), baseKey);
+        int encodedLength = in.count(Integer.MAX_VALUE);
+        in.skip(encodedLength);
+        return new Payload(codec, length, new Bytes(bytes, in.position() - encodedLength, encodedLength), baseKey);
     }
 
     /** Decodes a payload that is no patch. */
@@ -70,9 +73,9 @@ public record Payload(
     public byte[] decode(byte[] base) throws DamagedException {
         try {
             byte[] data = switch (codec) {
-                case PATCH -> PatchCodec.decode(base, encoded, length);
-                case COMPRESSED -> Zstd.decompress(encoded, 0, encoded.length, length);
-                default -> encoded;
+                case PATCH -> PatchCodec.decode(base, encoded.toArray(), length);
+                case COMPRESSED -> Zstd.decompress(encoded, length);
+                default -> encoded.toArray();
             };
             require(data.length == length, "an object has the wrong length");
             return data;
@@ -82,13 +85,12 @@ public record Payload(
     }
 
     /** As the other {@code seal}, for a payload that is no patch. */
-    public StoredObject seal(Sealer sealer, List<ObjectId> references, byte[] original) throws IOException {
+    public StoredObject seal(Sealer sealer, List<ObjectId> references, Bytes original) throws IOException {
         return seal(sealer, references, original, NO_BASE);
     }
 
     /** Makes the object, and proves that it decodes to the original before anyone relies on it. */
-    public StoredObject seal(Sealer sealer, List<ObjectId> references, byte[] original, byte[] base)
-            throws IOException {
+    public StoredObject seal(Sealer sealer, List<ObjectId> references, Bytes original, byte[] base) throws IOException {
         try {
             StoredObject object = StoredObject.parse(sealer.seal(StoredObject.header(references), toBytes()));
             require(open(object, sealer).decodesTo(original, base), "it decodes to other bytes");
@@ -101,12 +103,12 @@ public record Payload(
         }
     }
 
-    private boolean decodesTo(byte[] original, byte[] base) {
-        return length == original.length
+    private boolean decodesTo(Bytes original, byte[] base) {
+        return length == original.length()
                 && switch (codec) {
-                    case PATCH -> PatchCodec.decodesTo(base, encoded, original);
+                    case PATCH -> PatchCodec.decodesTo(base, encoded.toArray(), original);
                     case COMPRESSED -> Zstd.decodesTo(encoded, original);
-                    default -> Arrays.equals(encoded, original);
+                    default -> encoded.isSameAs(original);
                 };
     }
 
@@ -115,9 +117,9 @@ public record Payload(
         if (baseKey != null) {
             header.raw(baseKey.toBytes());
         }
-        header.number(encoded.length);
-        byte[] bytes = Arrays.copyOf(header.toBytes(), padme(header.size() + encoded.length));
-        System.arraycopy(encoded, 0, bytes, header.size(), encoded.length);
+        header.number(encoded.length());
+        byte[] bytes = Arrays.copyOf(header.toBytes(), padme(header.size() + encoded.length()));
+        encoded.copyTo(bytes, header.size());
         return bytes;
     }
 

@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * cannot open and read those as fast as the cores encode them.
  */
 final class ReadAhead implements Closeable {
-    private static final int BATCHES = 2;
-    private static final int BATCH_BYTES = 1 << 20;
-    private static final int BATCH_STEPS = 256;
+    private static final int BATCHES = 3;
+    private static final int BATCH_BYTES = 2 << 20;
+    private static final int BATCH_STEPS = 512;
     /** These stay open until their batch is saved, and a process may have few descriptors. */
     private static final int BATCH_FOLDERS = 32;
 

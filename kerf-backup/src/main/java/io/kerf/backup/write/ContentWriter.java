@@ -4,8 +4,8 @@ import io.kerf.backup.format.Entry;
 import io.kerf.backup.format.Piece;
 import io.kerf.backup.format.PieceCodec;
 import io.kerf.cdc.Chunker;
+import io.kerf.delta.Bytes;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -70,9 +70,9 @@ public final class ContentWriter {
         int start = 0;
         while (buffered - start > remaining) {
             int length = tools.chunker.nextCut(buffer, start, buffered - start);
-            byte[] chunk = Arrays.copyOfRange(buffer, start, start + length);
             Neighbourhood place = earlier == null ? Neighbourhood.NONE : earlier.around(position, length);
-            tools.pipeline.submit(length, () -> chunk, place, ref -> pieces.add(Piece.Slice.all(ref)));
+            tools.pipeline.submitCut(new Bytes(buffer, start, length), place, ref -> pieces.add(Piece.Slice.all(ref)));
+
             start += length;
             position += length;
         }

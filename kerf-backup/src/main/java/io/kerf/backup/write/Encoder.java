@@ -6,6 +6,8 @@ import io.kerf.backup.format.Payload;
 import io.kerf.backup.read.Chunk;
 import io.kerf.backup.read.ChunkCache;
 import io.kerf.backup.write.Plan.Candidate;
+import io.kerf.delta.Bytes;
+import io.kerf.delta.Zstd;
 import io.kerf.keys.Sealer;
 import io.kerf.keys.Secret;
 import io.kerf.store.DamagedException;
@@ -35,7 +37,7 @@ final class Encoder {
 
     private record Patch(Payload payload, Chunk base) {
         long cost() {
-            return payload.encoded().length + (long) PATCH_OVERHEAD;
+            return payload.encoded().length() + (long) PATCH_OVERHEAD;
         }
     }
 
@@ -63,7 +65,7 @@ final class Encoder {
                 // A chain's start drifts ever further from the data, so a new start pays sooner there.
                 double share =
                         patch.base.id().equals(Workers.await(candidate.ref()).id()) ? 2.0 / 3 : 0.5;
-                if (patch.cost() > share * whole.encoded().length) {
+                if (patch.cost() > share * whole.encoded().length()) {
                     continue;
                 }
             }
@@ -96,7 +98,7 @@ final class Encoder {
     }
 
     /** Against the similar chunk, or an earlier link of its chain if that is too long; null if none is cheap enough to read. */
-    private @Nullable Patch patch(byte[] data, Chunk similar) {
+    private @Nullable Patch patch(Bytes data, Chunk similar) {
         if (mayBeBase(similar, data)) {
             return patchAgainst(similar, data);
         }
@@ -113,16 +115,17 @@ final class Encoder {
         return best;
     }
 
-    private static boolean mayBeBase(Chunk base, byte[] data) {
+    private static boolean mayBeBase(Chunk base, Bytes data) {
         return base.depth() < ChunkRef.MAX_DEPTH
-                && base.chainBytes() + data.length
-                        <= (long) MAX_AMPLIFICATION * Math.max(data.length, MIN_COUNTED_LENGTH);
+                && base.chainBytes() + data.length()
+                        <= (long) MAX_AMPLIFICATION * Math.max(data.length(), MIN_COUNTED_LENGTH);
     }
 
     /** Null if the copies alone would cost about as much as the chain's start suggests for the whole. */
-    private @Nullable Patch patchAgainst(Chunk base, byte[] data) {
-        long whole =
-                (long) base.start().storedLength() * data.length / base.start().data().length;
+    private @Nullable Patch patchAgainst(Chunk base, Bytes data) {
+        long whole = (long) base.start().storedLength()
+                * data.length()
+                / base.start().data().length;
         int maxCopies = Math.clamp(whole / BYTES_PER_COPY, MIN_COPIES_TRIED, Integer.MAX_VALUE);
         return Payload.patch(data, base.data(), base.key(), pass.settings().compression(), maxCopies)
                 .map(payload -> new Patch(payload, base))
@@ -136,7 +139,9 @@ final class Encoder {
     }
 
     private Payload compress(Digest digest) {
-        return Payload.whole(digest.data(), pass.settings().compression());
+        // Small files gain more from being joined than this gives up, and reading them leaves less time.
+        Zstd.Pace pace = digest.isJoined() ? Zstd.Pace.BRISK : Zstd.Pace.USUAL;
+        return Payload.whole(digest.data(), pass.settings().compression(), pace);
     }
 
     private ChunkRef storeWhole(Digest digest, Secret key, Payload payload) throws IOException {
@@ -153,8 +158,8 @@ final class Encoder {
 
     private ChunkRef upload(Digest digest, Secret key, StoredObject object, long baseMark) throws IOException {
         uploader.add(object);
-        pass.tally().fresh.add(digest.data().length);
+        pass.tally().fresh.add(digest.data().length());
         return new ChunkRef(
-                object.id(), key, digest.tag(), digest.data().length, object.length(), baseMark, digest.sketch());
+                object.id(), key, digest.tag(), digest.data().length(), object.length(), baseMark, digest.sketch());
     }
 }

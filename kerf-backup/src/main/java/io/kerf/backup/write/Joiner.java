@@ -4,12 +4,12 @@ import io.kerf.backup.format.ChunkRef;
 import io.kerf.backup.format.Entry;
 import io.kerf.backup.format.Piece;
 import io.kerf.backup.read.ChunkCache;
+import io.kerf.delta.Bytes;
 import io.kerf.delta.Sketch;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -86,8 +86,8 @@ final class Joiner {
         if (earlier.size() == 1 && isExactly(group, earlier.getFirst())) {
             receiver.accept(earlier.getFirst());
         } else {
-            byte[] chunk = Arrays.copyOf(joined, length);
-            pipeline.submit(length, () -> fillInUnchanged(chunk, group), () -> earlier, receiver);
+            pipeline.submitJoined(
+                    new Bytes(joined, 0, length), chunk -> fillInUnchanged(chunk, group), () -> earlier, receiver);
         }
     }
 
@@ -146,16 +146,15 @@ final class Joiner {
         return offset == chunk.length();
     }
 
-    private byte[] fillInUnchanged(byte[] chunk, List<Member> group) throws IOException {
-        int offset = 0;
+    private void fillInUnchanged(Bytes chunk, List<Member> group) throws IOException {
+        int offset = chunk.start();
         for (Member member : group) {
             if (!member.wasRead) {
                 Piece.Slice earlier = Objects.requireNonNull(member.earlier);
-                System.arraycopy(read(earlier.chunk()), earlier.offset(), chunk, offset, member.length);
+                System.arraycopy(read(earlier.chunk()), earlier.offset(), chunk.array(), offset, member.length);
             }
             offset += member.length;
         }
-        return chunk;
     }
 
     private byte[] read(ChunkRef chunk) throws IOException {

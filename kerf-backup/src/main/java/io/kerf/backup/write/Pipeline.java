@@ -3,6 +3,7 @@ package io.kerf.backup.write;
 import io.kerf.backup.Workers;
 import io.kerf.backup.format.ChunkRef;
 import io.kerf.backup.write.Plan.Candidate;
+import io.kerf.delta.Bytes;
 import io.kerf.keys.Secret;
 import io.kerf.store.ObjectId;
 import java.io.IOException;
@@ -16,14 +17,16 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries chunks, in batches, from their bytes to their references. Hashing and encoding run on all cores, and each
  * batch asks the store and the key source once. Matching and all callbacks run in order on the one calling thread.
  */
 final class Pipeline implements AutoCloseable {
-    private static final int BATCH_BYTES = 2 << 20;
+    private static final int BATCH_BYTES = 5 << 19;
     private static final int BATCH_STEPS = 256;
+    private static final int MAX_HASHING = 4;
     private static final int MIN_ENCODING = 3;
     private static final int MAX_ENCODING = 16;
     /** Hints lie all over their database, so a write costs nearly as much for a few as for many. */
@@ -37,6 +40,11 @@ final class Pipeline implements AutoCloseable {
     /** Receives a chunk's reference once the uploader has its object. */
     interface Receiver {
         void accept(ChunkRef ref) throws IOException;
+    }
+
+    /** Fills in, on another thread, the parts of a chunk that were not at hand when it was submitted. */
+    interface Completion {
+        void complete(Bytes chunk) throws IOException;
     }
 
     private record Job(CompletableFuture<Digest> digest, Neighbourhood place, CompletableFuture<ChunkRef> result) {}
@@ -56,7 +64,10 @@ final class Pipeline implements AutoCloseable {
         /** Ends with each job, and tells of the chunk if the job stored it. */
         final List<CompletableFuture<List<Arrival>>> work = new ArrayList<>();
 
-        long bytes;
+        /** Holds the chunks, one after another. */
+        byte @Nullable [] room;
+
+        int bytes;
     }
 
     private final Pass pass;
@@ -68,6 +79,9 @@ final class Pipeline implements AutoCloseable {
     private final Deque<Batch> hashing = new ArrayDeque<>();
     private final Deque<Batch> encoding = new ArrayDeque<>();
     private final List<Arrival> arrivals = new ArrayList<>();
+    /** Used again, since a new array for each chunk would keep the collector copying and the caches cold. */
+    private final Deque<byte[]> spareRooms = new ArrayDeque<>();
+
     private Batch filling = new Batch();
 
     Pipeline(Pass pass, Matcher matcher, Encoder encoder) {
@@ -75,19 +89,26 @@ final class Pipeline implements AutoCloseable {
         this.workers = pass.repository().workers();
         this.matcher = matcher;
         this.encoder = encoder;
-        this.hashingDepth = Math.clamp(workers.cores() / 2, 1, 4);
+        this.hashingDepth = Math.clamp(workers.cores(), 1, MAX_HASHING);
         // Behind a server each batch waits for a round trip, so more must be under way.
         boolean isRemote = pass.repository().keyring().keySource() == null;
-        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(workers.cores() + 1L, MIN_ENCODING, MAX_ENCODING);
+        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(workers.cores() + 2L, MIN_ENCODING, MAX_ENCODING);
     }
 
-    /** The content is produced on another thread. */
-    void submit(int length, Workers.Task<byte[]> content, Neighbourhood place, Receiver receiver) throws IOException {
-        var job = new Job(workers.compute(() -> Digest.of(content.run(), pass)), place, new CompletableFuture<>());
-        CompletableFuture<ChunkRef> result = job.result;
-        filling.jobs.add(job);
-        filling.bytes += length;
-        then(() -> receiver.accept(Workers.await(result)));
+    /** Takes a part of a large file. The caller may use its array again. */
+    void submitCut(Bytes content, Neighbourhood place, Receiver receiver) throws IOException {
+        Bytes chunk = copyIn(content);
+        submit(() -> Digest.of(chunk, false, pass), place, receiver);
+    }
+
+    /** Takes several small files. The caller may use its array again. */
+    void submitJoined(Bytes content, Completion completion, Neighbourhood place, Receiver receiver) throws IOException {
+        Bytes chunk = copyIn(content);
+        Workers.Task<Digest> digest = () -> {
+            completion.complete(chunk);
+            return Digest.of(chunk, true, pass);
+        };
+        submit(digest, place, receiver);
     }
 
     void then(Step step) throws IOException {
@@ -110,6 +131,29 @@ final class Pipeline implements AutoCloseable {
         encoding.forEach(batch -> batch.work.forEach(Workers::settle));
     }
 
+    private void submit(Workers.Task<Digest> digest, Neighbourhood place, Receiver receiver) throws IOException {
+        var result = new CompletableFuture<ChunkRef>();
+        filling.jobs.add(new Job(workers.compute(digest), place, result));
+        then(() -> receiver.accept(Workers.await(result)));
+    }
+
+    private Bytes copyIn(Bytes content) throws IOException {
+        int length = content.length();
+        if (filling.bytes > 0 && filling.bytes + length > BATCH_BYTES) {
+            advance(hashingDepth, encodingDepth);
+        }
+        byte[] room = filling.room;
+        if (room == null) {
+            room = length > BATCH_BYTES || spareRooms.isEmpty()
+                    ? new byte[Math.max(length, BATCH_BYTES)]
+                    : spareRooms.pop();
+            filling.room = room;
+        }
+        content.copyTo(room, filling.bytes);
+        filling.bytes += length;
+        return new Bytes(room, filling.bytes - length, length);
+    }
+
     private void advance(int leaveHashing, int leaveEncoding) throws IOException {
         hashing.add(filling);
         filling = new Batch();
@@ -124,6 +168,8 @@ final class Pipeline implements AutoCloseable {
     }
 
     private void encode(Batch batch) throws IOException {
+        // The last is likely to end last, so that this thread sleeps once and not for each.
+        batch.jobs.reversed().forEach(job -> Workers.settle(job.digest));
         var digests = new ArrayList<Digest>();
         for (Job job : batch.jobs) {
             digests.add(Workers.await(job.digest));
@@ -144,8 +190,6 @@ final class Pipeline implements AutoCloseable {
                         }
                     }));
         }
-        // Each chunk's bytes can now be collected as soon as it is encoded.
-        batch.jobs.clear();
     }
 
     private Answers ask(List<Plan> plans) throws IOException {
@@ -193,11 +237,15 @@ final class Pipeline implements AutoCloseable {
     }
 
     private void deliver(Batch batch) throws IOException {
+        batch.work.reversed().forEach(Workers::settle);
         for (CompletableFuture<List<Arrival>> work : batch.work) {
             for (Arrival arrival : Workers.await(work)) {
                 pass.hints().recordStored(arrival.ref);
                 arrivals.add(arrival);
             }
+        }
+        if (batch.room != null && batch.room.length == BATCH_BYTES) {
+            spareRooms.push(batch.room);
         }
         if (arrivals.size() >= HINTS_PER_WRITE) {
             pass.hints().flush();

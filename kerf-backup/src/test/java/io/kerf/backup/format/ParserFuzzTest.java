@@ -5,8 +5,10 @@ import static io.kerf.backup.format.ParserFuzzTarget.ID;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.backup.format.ParserFuzzTarget.Parser;
+import io.kerf.delta.Bytes;
 import io.kerf.delta.PatchCodec;
 import io.kerf.delta.Sketch;
+import io.kerf.delta.Zstd;
 import io.kerf.keys.KeyFile;
 import io.kerf.keys.Keyring;
 import io.kerf.keys.Secret;
@@ -56,13 +58,13 @@ class ParserFuzzTest {
     private void addStoreSeeds() throws IOException {
         StoredObject object = StoredObject.of(List.of(ID), new byte[20]);
         add(Parser.PACK, 0, Pack.of(List.of(object, object)).bytes());
-        add(Parser.PARITY, 0, Parity.of(BASE, 2));
+        add(Parser.PARITY, 0, Parity.of(List.of(BASE), 2));
         add(Parser.OBJECT, 0, object.bytes());
-        add(Parser.PAYLOAD, 0, Payload.whole(BASE, 3).toBytes());
+        add(Parser.PAYLOAD, 0, Payload.whole(Bytes.of(BASE), 3, Zstd.Pace.USUAL).toBytes());
         add(
                 Parser.PAYLOAD,
                 1,
-                Payload.patch(BASE, BASE, KEY, 3, 100).orElseThrow().toBytes());
+                Payload.patch(Bytes.of(BASE), BASE, KEY, 3, 100).orElseThrow().toBytes());
         add(Parser.PATCH, 0, PatchCodec.encode(BASE, BASE, 3));
         add(
                 Parser.KEY_FILE,

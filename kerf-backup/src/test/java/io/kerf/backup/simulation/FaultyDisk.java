@@ -1,5 +1,6 @@
 package io.kerf.backup.simulation;
 
+import io.kerf.store.blob.BlobStore;
 import io.kerf.store.blob.Disk;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -57,7 +58,8 @@ final class FaultyDisk implements Disk {
     }
 
     @Override
-    public void write(String file, byte[] content) throws IOException {
+    public void write(String file, List<byte[]> parts) throws IOException {
+        byte[] content = BlobStore.join(parts);
         fate.step(true);
         if (!visible.containsKey(file)) {
             change(file, new Inode(), null);

@@ -2,6 +2,8 @@ package io.kerf.store.blob;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Map;
 
 /** Durable storage for blobs, whose names are relative paths with slashes. Thread-safe. */
@@ -11,6 +13,21 @@ public interface BlobStore extends Closeable {
 
     /** Creates or replaces a blob. A crash leaves the old state or the new; on return, the new is durable. */
     void put(String name, byte[] content) throws IOException;
+
+    /** As the other {@code put}, with these parts one after another as the content. */
+    default void put(String name, List<byte[]> parts) throws IOException {
+        put(name, join(parts));
+    }
+
+    static byte[] join(List<byte[]> parts) {
+        if (parts.size() == 1) {
+            return parts.getFirst();
+        }
+        ByteBuffer whole = ByteBuffer.allocate(
+                Math.toIntExact(parts.stream().mapToLong(part -> part.length).sum()));
+        parts.forEach(whole::put);
+        return whole.array();
+    }
 
     /**
      * Reads a range, or as much of it as the blob has.

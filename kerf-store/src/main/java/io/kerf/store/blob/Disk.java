@@ -1,12 +1,17 @@
 package io.kerf.store.blob;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 
 /** The file operations under a {@link FolderBlobStore}, one system call each, so that a test can fail any of them. */
 public interface Disk {
     /** Creates or truncates a file and fills it. Nothing is durable until it is synced. */
-    void write(String file, byte[] content) throws IOException;
+    void write(String file, List<byte[]> parts) throws IOException;
+
+    default void write(String file, byte[] content) throws IOException {
+        write(file, List.of(content));
+    }
 
     void syncFile(String file) throws IOException;
 

@@ -1,6 +1,7 @@
 package io.kerf.store.blob;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -21,10 +22,15 @@ public final class FolderBlobStore implements BlobStore {
 
     @Override
     public void put(String name, byte[] content) throws IOException {
+        put(name, List.of(content));
+    }
+
+    @Override
+    public void put(String name, List<byte[]> parts) throws IOException {
         createFolder(folderOf(name));
         String aside = name + UNFINISHED;
         try {
-            disk.write(aside, content);
+            disk.write(aside, parts);
             disk.syncFile(aside);
             disk.rename(aside, name);
         } catch (IOException failure) {

@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.nio.file.SimpleFileVisitor;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -36,11 +37,21 @@ public final class LocalDisk implements Disk {
     }
 
     @Override
-    public void write(String file, byte[] content) throws IOException {
+    public void write(String file, List<byte[]> parts) throws IOException {
         try (FileChannel channel = FileChannel.open(top.resolve(file), WRITE, CREATE, TRUNCATE_EXISTING)) {
-            for (int done = 0; done < content.length; ) {
-                done += channel.write(ByteBuffer.wrap(content, done, Math.min(content.length - done, TRANSFER_BYTES)));
+            // Full transfers let the kernel cache the file in large, aligned pieces.
+            ByteBuffer transfer = ByteBuffer.allocate(TRANSFER_BYTES);
+            for (byte[] part : parts) {
+                for (int done = 0; done < part.length; ) {
+                    int count = Math.min(part.length - done, transfer.remaining());
+                    transfer.put(part, done, count);
+                    done += count;
+                    if (!transfer.hasRemaining()) {
+                        drain(transfer, channel);
+                    }
+                }
             }
+            drain(transfer, channel);
         } catch (IOException e) {
             throw naming(file, e);
         }
@@ -133,6 +144,14 @@ public final class LocalDisk implements Disk {
             }
         });
         return sizes;
+    }
+
+    private static void drain(ByteBuffer transfer, FileChannel channel) throws IOException {
+        transfer.flip();
+        while (transfer.hasRemaining()) {
+            channel.write(transfer);
+        }
+        transfer.clear();
     }
 
     /** A failed read or write says only "No space left on device", and not where. */

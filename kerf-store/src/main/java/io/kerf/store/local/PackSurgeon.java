@@ -48,7 +48,7 @@ final class PackSurgeon {
             version.objects().forEach(object -> objects.put(object.id(), object));
         }
         if (found.isSound() && objects.size() == found.records().size()) {
-            store.packs.writeParity(name, found.bytes());
+            store.packs.writeParity(name, List.of(found.bytes()));
             return Optional.of(found);
         }
         boolean isMended =
@@ -64,7 +64,7 @@ final class PackSurgeon {
             return Optional.empty();
         }
         Pack sound = isMended ? corrected : Pack.of(List.copyOf(objects.values()));
-        store.packs.writeBlobs(name, sound.bytes());
+        store.packs.writeBlobs(name, List.of(sound.bytes()));
         return Optional.of(sound);
     }
 

@@ -15,6 +15,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -74,15 +75,15 @@ final class Packs {
         return sizes;
     }
 
-    <T> T store(Pack pack, long epoch, Registration<T> registration) throws IOException {
+    <T> T store(Pack.Draft pack, long epoch, Registration<T> registration) throws IOException {
         String name = blobs.freshName();
         catalog.add(tables -> {
             tables.state().requireWritable();
-            tables.packs().announce(name, pack.bytes().length, epoch);
+            tables.packs().announce(name, pack.length(), epoch);
             return true;
         });
         try {
-            writeAnnounced(name, pack.bytes());
+            writeAnnounced(name, pack.parts());
             Outcome<T> outcome = catalog.add(tables -> {
                 tables.state().requireWritable();
                 var row = tables.packs().activate(name).orElseThrow(Packs::takenByPrune);
@@ -103,7 +104,7 @@ final class Packs {
         }
     }
 
-    private void writeAnnounced(String name, byte[] pack) throws IOException {
+    private void writeAnnounced(String name, List<byte[]> pack) throws IOException {
         try {
             writeBlobs(name, pack);
         } catch (NoSuchFileException unfinishedFileGone) {
@@ -128,12 +129,12 @@ final class Packs {
         return doomed;
     }
 
-    void writeBlobs(String name, byte[] pack) throws IOException {
+    void writeBlobs(String name, List<byte[]> pack) throws IOException {
         blobs.put(blobOf(name), pack);
         writeParity(name, pack);
     }
 
-    void writeParity(String name, byte[] pack) throws IOException {
+    void writeParity(String name, List<byte[]> pack) throws IOException {
         if (parityPercent > 0) {
             blobs.put(PARITY + name, Parity.of(pack, parityPercent));
         }
@@ -161,7 +162,7 @@ final class Packs {
 
     /** Whether a pack has exactly the parity that it should. */
     boolean hasSoundParity(String name, byte[] pack) throws IOException {
-        return parityPercent == 0 || Arrays.equals(readParity(name), Parity.of(pack, parityPercent));
+        return parityPercent == 0 || Arrays.equals(readParity(name), Parity.of(List.of(pack), parityPercent));
     }
 
     private void deleteSpare(String name) {

@@ -132,7 +132,7 @@ final class Repacker {
             }
         }
         if (!objects.isEmpty()) {
-            Pack pack = Pack.of(objects);
+            Pack.Draft pack = Pack.draft(objects);
             store.packs.store(pack, lease.epoch(), (tables, number) -> {
                 Map<ObjectId, Place> now = tables.objects().places(places.keySet());
                 tables.objects()
@@ -145,7 +145,7 @@ final class Repacker {
                                         .toList());
                 return true;
             });
-            account(-pack.bytes().length);
+            account(-pack.length());
         }
         for (Usage source : sources) {
             if (store.packs.deleteIfUnused(source.pack.name())) {

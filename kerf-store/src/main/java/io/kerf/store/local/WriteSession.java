@@ -129,7 +129,7 @@ final class WriteSession implements Store.Session {
                     return register(tables, 0);
                 });
             }
-            Pack pack = Pack.of(lacking);
+            Pack.Draft pack = Pack.draft(lacking);
             pack.records().forEach(placed -> packed.put(placed.object().id(), placed));
             return store.packs.store(pack, lease.epoch(), this::register);
         }

@@ -3,6 +3,7 @@ package io.kerf.store.pack;
 import io.kerf.store.DamagedException;
 import io.kerf.store.ObjectId;
 import io.kerf.store.StoredObject;
+import io.kerf.store.blob.BlobStore;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -26,19 +27,26 @@ public record Pack(byte[] bytes, List<Pack.Placed> records, boolean isSound) {
     /** An object, and where its bytes start in the pack. */
     public record Placed(StoredObject object, int start) {}
 
-    public static Pack of(List<StoredObject> objects) {
-        long size = HEADER_BYTES;
-        for (StoredObject object : objects) {
-            size += RECORD_HEADER_BYTES + object.length();
-        }
-        ByteBuffer out = ByteBuffer.allocate(Math.toIntExact(size)).putLong(MAGIC);
+    /** A new pack as the parts that follow one another in it, so that it can be written without being copied first. */
+    public record Draft(List<byte[]> parts, List<Placed> records, int length) {}
+
+    public static Draft draft(List<StoredObject> objects) {
+        var parts = new ArrayList<byte[]>();
+        parts.add(ByteBuffer.allocate(HEADER_BYTES).putLong(MAGIC).array());
         var records = new ArrayList<Placed>();
+        int length = HEADER_BYTES;
         for (StoredObject object : objects) {
-            out.put(headerOf(object.id(), object.bytes(), 0, object.length()));
-            records.add(new Placed(object, out.position()));
-            out.put(object.bytes());
+            parts.add(headerOf(object.id(), object.bytes(), 0, object.length()));
+            parts.add(object.bytes());
+            records.add(new Placed(object, length + RECORD_HEADER_BYTES));
+            length = Math.addExact(length, RECORD_HEADER_BYTES + object.length());
         }
-        return new Pack(out.array(), records, true);
+        return new Draft(parts, records, length);
+    }
+
+    public static Pack of(List<StoredObject> objects) {
+        Draft draft = draft(objects);
+        return new Pack(BlobStore.join(draft.parts), draft.records, true);
     }
 
     /** Finds every sound record in bytes that may be damaged in any way. */

@@ -4,6 +4,7 @@ import io.kerf.store.blob.BlobStore;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -30,8 +31,9 @@ public final class Parity {
         this.cellBytes = Math.ceilDiv(packLength, DATA_CELLS * groups);
     }
 
-    public static byte[] of(byte[] pack, int percent) {
-        return new Parity(pack.length, percent).encode(pack);
+    /** For the pack that these parts make up. */
+    public static byte[] of(List<byte[]> pack, int percent) {
+        return new Parity(pack.stream().mapToInt(part -> part.length).sum(), percent).encode(pack);
     }
 
     /** The pack with every group mended that can be; empty if the parity itself is beyond use. */
@@ -68,11 +70,12 @@ public final class Parity {
         return 2 * LABEL_BYTES + groups * ((DATA_CELLS + percent) * Integer.BYTES + percent * cellBytes);
     }
 
-    private byte[] encode(byte[] pack) {
+    private byte[] encode(List<byte[]> pack) {
+        byte[][] all = cut(pack);
         ByteBuffer out = ByteBuffer.allocate(blobLength()).putInt(packLength).putInt(percent);
         out.putInt(Crc.of(out.array(), 0, out.position()));
         for (int group = 0; group < groups; group++) {
-            byte[][] data = dataCells(pack, group);
+            byte[][] data = dataCells(all, group);
             for (byte[] cell : data) {
                 out.putInt(Crc.of(cell));
             }
@@ -85,10 +88,10 @@ public final class Parity {
     }
 
     private byte[] decode(byte[] pack, byte[] parity) {
-        byte[] mended = Arrays.copyOf(Arrays.copyOf(pack, packLength), groups * DATA_CELLS * cellBytes);
+        byte[][] all = cut(List.of(Arrays.copyOf(pack, packLength)));
         ByteBuffer in = ByteBuffer.wrap(Arrays.copyOf(parity, blobLength())).position(LABEL_BYTES);
         for (int group = 0; group < groups; group++) {
-            byte[][] data = dataCells(mended, group);
+            byte[][] data = dataCells(all, group);
             var lost = new ArrayList<Integer>();
             for (int cell = 0; cell < DATA_CELLS; cell++) {
                 if (in.getInt() != Crc.of(data[cell])) {
@@ -107,23 +110,35 @@ public final class Parity {
             if (lost.size() <= soundRows.size()) {
                 ReedSolomon.recover(data, lost, cells, soundRows);
                 for (int cell : lost) {
-                    System.arraycopy(data[cell], 0, mended, startOf(group, cell), cellBytes);
+                    all[placeOf(group, cell)] = data[cell];
                 }
             }
         }
-        return Arrays.copyOf(mended, packLength);
+        return Arrays.copyOf(BlobStore.join(Arrays.asList(all)), packLength);
     }
 
-    private byte[][] dataCells(byte[] pack, int group) {
-        byte[][] cells = new byte[DATA_CELLS][];
-        for (int cell = 0; cell < DATA_CELLS; cell++) {
-            int start = Math.min(startOf(group, cell), pack.length);
-            cells[cell] = Arrays.copyOfRange(pack, start, start + cellBytes);
+    /** The cells in the pack's order, filled up with zeros. */
+    private byte[][] cut(List<byte[]> pack) {
+        byte[][] all = new byte[groups * DATA_CELLS][cellBytes];
+        int at = 0;
+        for (byte[] part : pack) {
+            for (int done = 0; done < part.length; ) {
+                int count = Math.min(part.length - done, cellBytes - at % cellBytes);
+                System.arraycopy(part, done, all[at / cellBytes], at % cellBytes, count);
+                done += count;
+                at += count;
+            }
         }
+        return all;
+    }
+
+    private byte[][] dataCells(byte[][] all, int group) {
+        byte[][] cells = new byte[DATA_CELLS][];
+        Arrays.setAll(cells, cell -> all[placeOf(group, cell)]);
         return cells;
     }
 
-    private int startOf(int group, int cell) {
-        return (cell * groups + group) * cellBytes;
+    private int placeOf(int group, int cell) {
+        return cell * groups + group;
     }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.store.DamagedException;
 import io.kerf.store.StoredObject;
+import io.kerf.store.blob.BlobStore;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -46,13 +47,21 @@ class PackTest {
         int stretch = length * 39 / 1000;
         int start = new Random(seed).nextInt(length - stretch);
         Arrays.fill(damaged, start, start + stretch, (byte) 0);
-        assertThat(Parity.mend(damaged, Parity.of(pack, 5)).orElseThrow()).isEqualTo(pack);
+        assertThat(Parity.mend(damaged, Parity.of(List.of(pack), 5)).orElseThrow())
+                .isEqualTo(pack);
+    }
+
+    @Test
+    void parityDoesNotDependOnHowThePackIsDivided() {
+        List<byte[]> parts = List.of(random(1, 8), random(2, 4097), new byte[0], random(3, 500_000), random(4, 1));
+
+        assertThat(Parity.of(parts, 5)).isEqualTo(Parity.of(List.of(BlobStore.join(parts)), 5));
     }
 
     @Test
     void parityMendsScatteredFlipsAndTruncationThoughItIsDamagedItself() {
         byte[] pack = random(2, 8 << 20);
-        byte[] parity = Parity.of(pack, 5);
+        byte[] parity = Parity.of(List.of(pack), 5);
         assertThat(parity.length).isBetween(pack.length * 5 / 100, pack.length * 52 / 1000);
         byte[] damaged = Arrays.copyOf(pack, pack.length - 5000);
         new Random(3).ints(20, 0, damaged.length).forEach(at -> damaged[at] ^= 4);
