@@ -48,7 +48,7 @@ public abstract class Chunker {
      * @throws IllegalArgumentException naming the unknown profile, or the bad parameter and its range
      */
     public static Chunker parse(String spec) {
-        return parse(spec, Profiles.BEST_KERNELS);
+        return parse(spec, Profiles.bestKernels());
     }
 
     /**
@@ -74,7 +74,7 @@ public abstract class Chunker {
      * @return a few words that name the loops now in use, such as {@code scalar} or {@code 512-bit vectors}
      */
     public static String warmUp() {
-        return Profiles.BEST_KERNELS.warmUp();
+        return Profiles.bestKernels().warmUp();
     }
 
     /** {@return the spec that parses to an equal chunker: all sizes, and whatever else is not a default, keys too} */

@@ -8,8 +8,6 @@ import java.util.ServiceLoader;
 
 /** Makes chunkers by name, with the fastest kernels that this runtime offers. */
 final class Profiles {
-    static final Kernels BEST_KERNELS = loadKernels();
-
     static final List<String> NAMES = List.of(
             "kerf",
             "fastcdc2016",
@@ -26,6 +24,10 @@ final class Profiles {
             "ram");
 
     private Profiles() {}
+
+    static Kernels bestKernels() {
+        return Best.KERNELS;
+    }
 
     static Chunker create(Spec spec, Kernels kernels) {
         return switch (spec.profile()) {
@@ -55,5 +57,10 @@ final class Profiles {
             // A provider that cannot run here costs only speed: the cuts are the same without it.
             return Kernels.SCALAR;
         }
+    }
+
+    /** Loaded at first use, so that a caller who names the kernels starts no search. */
+    private static final class Best {
+        static final Kernels KERNELS = loadKernels();
     }
 }

@@ -59,6 +59,9 @@ public final class Kerf {
         if (Boolean.getBoolean("kerf.keepHeapSmall")) {
             HeapKeeper.start();
         }
+        if (args.length > 0 && args[0].equals("backup")) {
+            HeadStart.forBackup();
+        }
         int status = run(RawArguments.recover(args), Context.ofProcess());
         // Exiting searches every jar for a logger, so a run that succeeded and left no thread behind just returns.
         if (status != DONE || Thread.getAllStackTraces().keySet().stream().anyMatch(Kerf::keepsProcessAlive)) {

@@ -69,12 +69,14 @@ public final class Preparation {
         var environment = Map.of("KERF_PASSWORD", "rehearsal", "HOME", folder.toString());
         Context.ofProcess();
         HeapKeeper.start();
+        HeadStart.forBackup();
         RawArguments.recover(new String[0]);
         run(environment, "--help");
         run(environment, "backup", "--help");
         run(environment, "backup", data.toString());
         Files.write(data.resolve("file1"), new byte[2]);
         run(environment, "backup", data.toString(), "--json");
+        run(environment, "backup", data.toString(), "--reread", "--chunker", "kerf:min=2048,avg=8192,max=65536");
         run(environment, "snapshots");
         run(
                 environment,

@@ -8,11 +8,11 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.SymbolLookup;
 import java.lang.invoke.MethodHandle;
 import java.util.Optional;
 import org.bouncycastle.crypto.generators.Argon2BytesGenerator;
 import org.bouncycastle.crypto.params.Argon2Parameters;
+import org.jspecify.annotations.Nullable;
 
 /** Argon2id, version 0x13. Every command waits for it, so libsodium runs it where that is installed. */
 final class Argon2 {
@@ -29,18 +29,10 @@ final class Argon2 {
 
     /** Empty if libsodium is absent, or cannot work at this cost. */
     static Optional<Secret> byLibsodium(byte[] password, byte[] salt, KeyFile.Cost cost) {
-        Optional<SymbolLookup> library =
-                cost.lanes() == 1 && salt.length == SALT_BYTES ? Sodium.library() : Optional.empty();
-        Optional<MemorySegment> function = library.flatMap(found -> found.find("crypto_pwhash"));
-        if (function.isEmpty()) {
+        MethodHandle pwhash = cost.lanes() == 1 && salt.length == SALT_BYTES ? link() : null;
+        if (pwhash == null) {
             return Optional.empty();
         }
-        MethodHandle pwhash = Linker.nativeLinker()
-                .downcallHandle(
-                        function.get(),
-                        FunctionDescriptor.of(
-                                JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG,
-                                JAVA_INT));
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment key = arena.allocate(Secret.BYTES);
             MemorySegment nativePassword = arena.allocateFrom(JAVA_BYTE, password);
@@ -57,6 +49,16 @@ final class Argon2 {
         } catch (Throwable impossible) {
             throw new IllegalStateException("cannot call libsodium", impossible);
         }
+    }
+
+    /** Null without libsodium. Only the first call is slow, since the linker keeps what it has made. */
+    static @Nullable MethodHandle link() {
+        FunctionDescriptor type = FunctionDescriptor.of(
+                JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT);
+        return Sodium.library()
+                .flatMap(library -> library.find("crypto_pwhash"))
+                .map(function -> Linker.nativeLinker().downcallHandle(function, type))
+                .orElse(null);
     }
 
     static Secret byBouncyCastle(byte[] password, byte[] salt, KeyFile.Cost cost) {

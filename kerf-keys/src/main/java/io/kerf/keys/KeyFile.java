@@ -128,4 +128,10 @@ public final class KeyFile {
         crc.update(bytes);
         return (int) crc.getValue();
     }
+
+    /** Loads the native code and the ciphers that opening one needs, so that another thread finds them ready. */
+    public static void preload() {
+        Argon2.link();
+        new Sealer(Secret.of(new byte[Secret.BYTES])).seal(new byte[0], new byte[0]);
+    }
 }

@@ -2,6 +2,7 @@ package io.kerf.backup.write;
 
 import io.kerf.backup.format.ChunkRef;
 import io.kerf.cdc.Chunker;
+import io.kerf.cdc.spi.Kernels;
 import io.kerf.delta.Zstd;
 import io.kerf.keys.Secret;
 import java.nio.file.Path;
@@ -29,7 +30,7 @@ public record BackupSettings(
             throw new IllegalArgumentException(
                     "compression is from 0 (none) to " + Zstd.MAX_LEVEL + ", not " + compression);
         }
-        if (Chunker.parse(chunker).lookahead() > ChunkRef.MAX_LENGTH) {
+        if (Chunker.parse(chunker, Kernels.SCALAR).lookahead() > ChunkRef.MAX_LENGTH) {
             throw new IllegalArgumentException("a backup's chunks are at most 8 MiB; lower the chunker's max");
         }
     }

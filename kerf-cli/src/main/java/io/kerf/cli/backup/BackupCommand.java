@@ -70,7 +70,6 @@ final class BackupCommand extends ReportingCommand {
     @Override
     public Integer call() throws IOException {
         long startNanos = System.nanoTime();
-        VectorModule.load();
         BackupSettings settings = storage.settings(context(), reread, dryRun);
         Instant givenTime = givenTime();
         SourceOptions.Checked checked = sources.check(context());
@@ -90,6 +89,7 @@ final class BackupCommand extends ReportingCommand {
                     Tags.split(tags),
                     isPrivate,
                     null);
+            VectorModule.load();
             result = new Backup(repository, settings, reporter).run(source, label);
         }
         report(result, Duration.ofNanos(System.nanoTime() - startNanos));
