@@ -1,8 +1,10 @@
 package io.kerf.faas;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.kerf.faas.agent.RuncLauncher;
 import io.kerf.faas.node.NodeSettings.Isolation;
 import io.kerf.testing.Needs;
 import java.nio.file.Files;
@@ -23,7 +25,7 @@ class ContainerTest {
                     def main(args):
                         return {
                             "uid": os.getuid(),
-                            "processes": [name for name in os.listdir("/proc") if name.isdigit()],
+                            "others": [name for name in os.listdir("/proc") if name.isdigit() and int(name) != os.getpid()],
                             "readOnly": [bool(os.statvfs(path).f_flag & os.ST_RDONLY) for path in ("/", "/usr", "/tmp")],
                             "seesPlatform": os.path.exists(args["folder"]),
                             "descriptors": len(os.listdir("/proc/self/fd")) - 1,
@@ -47,7 +49,7 @@ class ContainerTest {
             }
             seen.remove("namespaces");
             assertThat(seen).isEqualTo(Json.parseObject("""
-                    {"uid": 65534, "processes": ["1"], "readOnly": [true, true, false], "seesPlatform": false,
+                    {"uid": 65534, "others": ["1"], "readOnly": [true, true, false], "seesPlatform": false,
                      "descriptors": 4, "action": "/kerf/look"}
                     """, "it"));
         }
@@ -62,19 +64,53 @@ class ContainerTest {
                     import ctypes, errno, subprocess
                     from concurrent.futures import ThreadPoolExecutor
                     libc = ctypes.CDLL(None, use_errno=True)
-                    NEWUSER, FILES, SIGHAND = 0x10000000, 0x400, 0x800
+                    NEWUSER, UNTRACED, FILES, SIGHAND = 0x10000000, 0x800000, 0x400, 0x800
                     def error(*call):
                         libc.syscall(*map(ctypes.c_long, call))
                         return errno.errorcode[ctypes.get_errno()]
                     def main(args):
-                        calls = (56, NEWUSER | SIGHAND), (56, FILES | SIGHAND), (435, 0, 0), (317, 99), (157, 22, 99)
+                        calls = [(56, flag | SIGHAND) for flag in (NEWUSER, UNTRACED, FILES)] + [(435, 0, 0), (317, 99), (157, 22, 99)]
                         status = ThreadPoolExecutor().submit(subprocess.call, "true").result()
                         return {"errors": " ".join(error(*call) for call in calls), "status": status}
                     """);
 
             assertThat(node.invoke("try"))
-                    .isEqualTo("cold {\"errors\":\"EPERM EPERM ENOSYS EPERM EPERM\",\"status\":0}");
+                    .isEqualTo("cold {\"errors\":\"EPERM EPERM EPERM ENOSYS EPERM EPERM\",\"status\":0}");
         }
+    }
+
+    @Test
+    void aWokenActionForksAndItsOrphansAreReaped() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("fork", """
+                    import os, time
+                    data = bytes(range(256)) * 40000
+                    def main(args):
+                        source, sink = os.pipe()
+                        if not (child := os.fork()):
+                            if not os.fork():
+                                os.write(sink, b"%d %d" % (os.getpid(), sum(data)))
+                            os._exit(0)
+                        os.waitpid(child, 0)
+                        orphan, total = os.read(source, 99).decode().split()
+                        while os.path.exists("/proc/" + orphan):
+                            time.sleep(0.01)
+                        return {"total": int(total)}
+                    """);
+            node.client.start("fork", 1);
+            node.client.foldAll();
+
+            assertThat(node.invoke("fork")).isEqualTo("dedup {\"total\":1305600000}");
+        }
+    }
+
+    @Test
+    void aRootWithoutAShellIsRefused() throws Exception {
+        Needs.that(RuncLauncher.obstacle().isEmpty(), "needs root and runc");
+        Path root = folder.resolve("root");
+        Files.createDirectories(root.resolve("usr/bin"));
+
+        assertThatThrownBy(() -> new RuncLauncher(folder, folder, root)).hasMessageContaining("has no bin/sh");
     }
 
     @Test

@@ -31,7 +31,6 @@ final class AddressSpace {
     private final Queue<Long> faults = new ArrayDeque<>();
     private final List<Range> vacated = new ArrayList<>();
     private boolean gone;
-    private boolean mayRace;
 
     AddressSpace(Userfault userfault, PageSet set, MissingPages missing) {
         this.userfault = userfault;
@@ -59,23 +58,21 @@ final class AddressSpace {
         return !gone && !faults.isEmpty();
     }
 
+    /** The address space of a child that this one has just forked. */
+    AddressSpace forked(Userfault child) {
+        return new AddressSpace(child, set, missing.copy());
+    }
+
     void faulted(long address) {
         faults.add(address);
     }
 
-    /** Returns whether any missing page has moved. */
-    boolean moved(Userfault.Moved move) throws IOException {
+    void moved(Userfault.Moved move) throws IOException {
         if (!missing.within(move.to(), move.to() + move.length()).isEmpty()) {
-            throw outOfOrder();
+            throw new IOException("its threads moved memory in an order that cannot be followed");
         }
         missing.move(move.from(), move.to(), move.length());
         vacated.add(new Range(move.from(), move.from() + move.length()));
-        return !missing.movedWithin(move.to(), move.to() + move.length()).isEmpty();
-    }
-
-    /** For a child that may have threads. Its address map cannot be read, so a late unmapping cannot be recognised. */
-    void distrustOrder() {
-        mayRace = true;
     }
 
     /**
@@ -87,9 +84,6 @@ final class AddressSpace {
     void unmapped(Range range, List<Mapping> stillMapped) throws IOException {
         if (vacated.remove(range)) {
             return;
-        }
-        if (mayRace && !missing.movedWithin(range.start(), range.end()).isEmpty()) {
-            throw outOfOrder();
         }
         var survivors = new ArrayList<Run>();
         for (Mapping mapping : stillMapped) {
@@ -144,10 +138,6 @@ final class AddressSpace {
             }
         }
         return (int) (done / Pages.SIZE);
-    }
-
-    private static IOException outOfOrder() {
-        return new IOException("its threads moved memory in an order that cannot be followed");
     }
 
     private boolean deliver(Run run, Scratch scratch, boolean forget) throws IOException {

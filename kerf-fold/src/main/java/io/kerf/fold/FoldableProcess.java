@@ -1,11 +1,13 @@
 package io.kerf.fold;
 
 import io.kerf.delta.page.Pages;
+import io.kerf.fold.linux.Escort;
 import io.kerf.fold.linux.GuardedProcess;
 import io.kerf.fold.linux.Injector;
 import io.kerf.fold.linux.Mapping;
 import io.kerf.fold.linux.Proc;
 import io.kerf.fold.linux.ProcessMemory;
+import io.kerf.fold.linux.StoppedProcess;
 import io.kerf.fold.linux.Userfault;
 import io.kerf.fold.store.BasePool;
 import io.kerf.fold.store.KeptPages;
@@ -39,9 +41,10 @@ public final class FoldableProcess implements AutoCloseable {
     private final AtomicReference<@Nullable String> failure = new AtomicReference<>();
 
     private @Nullable ProcessMemory memory;
-    private @Nullable Pager pager;
     private @Nullable Tracer tracer;
     private List<Survey.WriteBack> writeBacks = List.of();
+    private boolean isFolded;
+    private volatile @Nullable Pager pager;
     private volatile @Nullable PageSet set;
     private volatile WorkingSet workingSet = new WorkingSet();
     private volatile long warmBytes;
@@ -70,15 +73,16 @@ public final class FoldableProcess implements AutoCloseable {
      * @return whether the process is folded, which it is not if the fold was called off
      */
     public synchronized boolean fold(BooleanSupplier cancelled) throws IOException {
-        if (tracer != null) {
+        if (isFolded) {
             return true;
         }
         BooleanSupplier calledOff = () -> closed || cancelled.getAsBoolean();
-        Tracer holding = null;
+        if (tracer == null) {
+            tracer = new Tracer(process, new Escort(process, this::awaitChildren), this::kill);
+        }
         try {
-            Tracer stopping = new Tracer(process, calledOff);
-            holding = stopping;
-            tracer = stopping.call(() -> foldStopped(stopping, calledOff));
+            tracer.stopFor(stopped -> foldStopped(stopped, calledOff), calledOff);
+            isFolded = true;
             return true;
         } catch (IOException e) {
             if (calledOff.getAsBoolean() && process.isAlive()) {
@@ -86,16 +90,15 @@ public final class FoldableProcess implements AutoCloseable {
             }
             throw e;
         } finally {
-            if (tracer == null && holding != null) {
-                resume(holding);
+            if (!isFolded) {
+                resume();
             }
         }
     }
 
     /** Lets a folded process run again, and does nothing to one that is awake. If this fails, the process is dead. */
     public synchronized void wake() throws IOException {
-        Tracer holding = tracer;
-        if (holding == null) {
+        if (!isFolded) {
             return;
         }
         PageSet stored = Objects.requireNonNull(set);
@@ -119,15 +122,15 @@ public final class FoldableProcess implements AutoCloseable {
             kill(e);
             throw e;
         } finally {
-            tracer = null;
-            resume(holding);
+            isFolded = false;
+            resume();
         }
     }
 
     /** Marks the end of the request that a wake was for. Pages touched later do not join the working set. */
     public synchronized void requestServed() {
         PageSet stored = set;
-        if (stored != null && tracer == null) {
+        if (stored != null && !isFolded) {
             workingSet.endRecording(stored);
         }
     }
@@ -178,6 +181,7 @@ public final class FoldableProcess implements AutoCloseable {
                 tracer.close();
                 tracer = null;
             }
+            isFolded = false;
             process.close();
             forgetAddressSpace();
         }
@@ -188,7 +192,7 @@ public final class FoldableProcess implements AutoCloseable {
         return set;
     }
 
-    private Tracer foldStopped(Tracer holding, BooleanSupplier cancelled) throws IOException {
+    private void foldStopped(StoppedProcess stopped, BooleanSupplier cancelled) throws IOException {
         MissingPages missing = pager == null ? null : pager.freeze(cancelled);
         if (memory != null && memory.isGone()) {
             forgetAddressSpace();
@@ -222,24 +226,26 @@ public final class FoldableProcess implements AutoCloseable {
                 replaceSet(whole.without(keep));
             }
             PageSet packed = Objects.requireNonNull(set);
-            try (Injector injector = holding.stopped().borrowThread(space, mappings)) {
+            try (Injector injector = stopped.borrowThread(space, mappings)) {
                 if (pager == null && waking == Waking.ON_DEMAND) {
                     startPager(injector.createUserfault(), packed);
                 }
                 writeBacks = survey.release(injector, pager, keep);
+            }
+            if (pager != null) {
+                stopped.putUnderEscort();
             }
             packed.rest();
         } catch (IOException | RuntimeException | Error e) {
             kill(e);
             throw e;
         }
-        return holding;
     }
 
     private void startPager(@Nullable Userfault userfault, PageSet pages) throws IOException {
         if (userfault != null) {
             pager = new Pager(process, userfault, pages, workingSet, this::kill);
-            process.keepOpen(List.of(userfault));
+            process.keepOpen(userfault);
         }
     }
 
@@ -269,11 +275,19 @@ public final class FoldableProcess implements AutoCloseable {
         });
     }
 
-    private void resume(Tracer holding) {
+    private void resume() {
         if (pager != null) {
             pager.thaw();
         }
-        holding.close();
+        if (tracer != null && !tracer.resume()) {
+            tracer.close();
+            tracer = null;
+        }
+    }
+
+    private boolean awaitChildren() {
+        Pager serving = pager;
+        return serving == null || serving.awaitChildren();
     }
 
     private void forgetAddressSpace() throws IOException {

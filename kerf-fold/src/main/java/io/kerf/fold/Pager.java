@@ -16,9 +16,8 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
-/** A thread that gives a woken process its missing pages, and follows its forks and changes of address map. */
+/** A thread that gives a woken process its missing pages, and follows its changes of address map. It fills forked children too. */
 @SuppressWarnings("ThreadPriorityCheck") // It yields only while polling, to let the process that it serves run.
 final class Pager implements AutoCloseable {
     private static final long LINGER_NANOS = 150_000;
@@ -34,8 +33,8 @@ final class Pager implements AutoCloseable {
     private final ReentrantLock lock = new ReentrantLock(true);
 
     private final Condition progressed = lock.newCondition();
-    private final List<AddressSpace> children = new ArrayList<>();
-    private final List<Range> libraryData = new ArrayList<>();
+    private final Children children = new Children();
+    private final LibraryData libraryData = new LibraryData();
     private AddressSpace main;
     private boolean frozen = true;
 
@@ -77,6 +76,16 @@ final class Pager implements AutoCloseable {
             }
             frozen = true;
             return main.missing().copy();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Waits until no forked child lacks pages, and returns false if a failure has come first. */
+    boolean awaitChildren() {
+        lock.lock();
+        try {
+            return awaitChildren(() -> false);
         } finally {
             lock.unlock();
         }
@@ -136,28 +145,26 @@ final class Pager implements AutoCloseable {
     /** Only for an address space that has ended: one that lived on would read zeros. */
     @Override
     public void close() throws IOException {
-        // A child that has escaped the kill must not be left with holes.
-        locked(() -> awaitChildren(() -> false));
         closing.raise();
         ended.join();
-        spaces().forEach(space -> space.userfault().close());
+        userfault.close();
+        children.close();
         closing.close();
     }
 
     /** Waits, with the lock, until no child lacks pages, and returns whether it came to that. */
     private boolean awaitChildren(BooleanSupplier cancelled) {
-        while (!children.isEmpty() && !cancelled.getAsBoolean() && !ended.isDone()) {
+        while (children.lackPages() && !cancelled.getAsBoolean() && !ended.isDone()) {
             progressed.awaitUninterruptibly();
         }
-        return children.isEmpty();
+        return !children.lackPages();
     }
 
     private void run() {
         try {
-            List<Descriptor> watched = List.of(closing, userfault.descriptor());
             boolean busy = false;
 
-            while ((Descriptor.awaitReadable(watched, busy ? 0 : -1) & 1) == 0) {
+            while ((Descriptor.awaitReadable(watched(), busy ? 0 : -1) & 1) == 0) {
                 lock.lock();
                 try (Scratch scratch = Scratch.borrow()) {
                     busy = step(scratch);
@@ -179,6 +186,13 @@ final class Pager implements AutoCloseable {
         }
     }
 
+    /** Only this thread changes the list of children. */
+    private List<Descriptor> watched() {
+        var watched = new ArrayList<>(List.of(closing, userfault.descriptor()));
+        watched.addAll(children.descriptors());
+        return watched;
+    }
+
     /** Faults come in bursts, and waking a sleeping core takes longer than serving one. */
     private void linger() throws IOException {
         long start = System.nanoTime();
@@ -188,104 +202,76 @@ final class Pager implements AutoCloseable {
         }
     }
 
-    /** Does a bounded amount of work, and returns whether more is waiting. Children count as waiting work. */
+    /** Does a bounded amount of work, and returns whether more is waiting. */
     private boolean step(Scratch scratch) throws IOException {
-        for (AddressSpace space : spaces()) {
-            readEvents(space);
-            boolean isMain = space.equals(main);
-            space.answerFaults(scratch, !(isMain && frozen));
-            if (!(isMain && frozen)) {
-                // Moved pages go back at once, since a late event could be mistaken for theirs.
-                space.fillAhead(scratch, isMain);
-            }
+        readEvents();
+        main.answerFaults(scratch, !frozen);
+        if (!frozen) {
+            // Moved pages go back at once, since a late event could be mistaken for theirs.
+            main.fillAhead(scratch, true);
         }
-        List<AddressSpace> complete = children.stream()
-                .filter(child -> child.isGone() || child.missing().isEmpty())
-                .toList();
-        if (children.removeAll(complete)) {
-            guard();
-            complete.forEach(child -> child.userfault().close());
-        }
-        return !children.isEmpty() || main.hasFaults() || (!frozen && !main.isGone() && hasMoved(main));
+        children.step(scratch);
+        return children.haveWork() || main.hasFaults() || (!frozen && !main.isGone() && hasMoved());
     }
 
-    private void readEvents(AddressSpace space) throws IOException {
-        boolean isMain = space.equals(main);
+    private void readEvents() throws IOException {
         for (int i = 0; i < Scratch.BATCH_PAGES; i++) {
             List<Mapping> mapped = List.of();
-            if (isMain && hasMoved(space)) {
+            if (hasMoved()) {
                 if (!userfault.descriptor().awaitReadable(0)) {
                     return;
                 }
                 mapped = Proc.outline(process.pid());
             }
-            switch (space.userfault().next()) {
+            switch (userfault.next()) {
                 case null -> {
                     return;
                 }
                 case Userfault.Fault(long address) -> {
-                    space.faulted(address);
-                    if (isMain && !frozen) {
+                    main.faulted(address);
+                    if (!frozen) {
                         workingSet.touched(address);
                     }
                 }
-                case Userfault.Forked(Userfault child) -> adopt(child, space);
+                case Userfault.Forked(Userfault child) -> adopt(child);
                 case Userfault.Moved move -> {
-                    if (space.moved(move) && !isMain && Proc.hasThreadedDescendant(process.pid())) {
-                        space.distrustOrder();
-                    }
+                    main.moved(move);
+                    libraryData.moved(move);
                 }
                 case Userfault.Dropped(long start, long end) -> {
-                    if (!(isMain && frozen)) {
-                        drop(space, start, end);
+                    if (!frozen) {
+                        libraryData.refuseDiscarding(start, end);
+                        main.missing().remove(start, end);
                     }
                 }
                 case Userfault.Unmapped(long start, long end) -> {
-                    space.unmapped(new Range(start, end), mapped);
-                    libraryData.removeIf(range -> isMain && start <= range.start() && range.end() <= end);
+                    main.unmapped(new Range(start, end), mapped);
+                    libraryData.unmapped(start, end);
                 }
             }
         }
     }
 
-    private void drop(AddressSpace space, long start, long end) throws IOException {
-        if (libraryData.stream().anyMatch(range -> range.overlaps(start, end))) {
-            // It would expect the file's bytes there, and get zeros.
-            throw new IOException("it discarded part of a library's data, which cannot be restored after a fold");
-        }
-        space.missing().remove(start, end);
-    }
-
-    private void adopt(Userfault child, AddressSpace parent) throws IOException {
-        MissingPages missing = parent.missing().copy();
-        children.add(new AddressSpace(child, parent.set(), missing));
-        guard();
+    private void adopt(Userfault child) throws IOException {
+        AddressSpace space = main.forked(child);
+        children.add(space, libraryData.copy());
+        MissingPages missing = space.missing();
         if (missing.isEmpty()) {
             return;
         }
-        // No event announces MADV_WIPEONFORK or MADV_DONTFORK, nor tells which process a child is.
-        if (parent.equals(main)) {
-            Proc.mappings(process.pid()).stream()
-                    .filter(Mapping::isKeptFromChildren)
-                    .forEach(mapping -> missing.remove(mapping.start(), mapping.end()));
-        } else if (Proc.mappingsOfDescendants(process.pid()).stream()
-                .filter(Mapping::isKeptFromChildren)
-                .anyMatch(mapping ->
-                        !missing.within(mapping.start(), mapping.end()).isEmpty())) {
-            throw new IOException("a child that was still receiving its memory kept part of it from its own child");
+        // No event announces MADV_WIPEONFORK or MADV_DONTFORK. The escort holds the forking thread until we have
+        // looked.
+        List<Mapping> mappings = Proc.mappings(process.pid());
+        if (mappings.isEmpty()) {
+            throw new IOException("it ended during a fork");
         }
+        mappings.stream()
+                .filter(Mapping::isKeptFromChildren)
+                .forEach(mapping -> missing.remove(mapping.start(), mapping.end()));
     }
 
-    private void guard() throws IOException {
-        process.keepOpen(spaces().stream().map(AddressSpace::userfault).toList());
-    }
-
-    private List<AddressSpace> spaces() {
-        return Stream.concat(Stream.of(main), children.stream()).toList();
-    }
-
-    private static boolean hasMoved(AddressSpace space) {
-        return space.missing().first(true) != null;
+    private boolean hasMoved() {
+        return main.missing().first(true) != null;
     }
 
     private void locked(Runnable action) {

@@ -1,5 +1,7 @@
 package io.kerf.fold;
 
+import io.kerf.fold.linux.Bell;
+import io.kerf.fold.linux.Escort;
 import io.kerf.fold.linux.GuardedProcess;
 import io.kerf.fold.linux.StoppedProcess;
 import java.io.IOException;
@@ -8,39 +10,54 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** The one thread that holds a process stopped, from a fold to the next wake. */
+/** The one thread that traces a process. It holds it stopped from a fold to the next wake, and may then escort it. */
 final class Tracer implements AutoCloseable {
+    private static final long RING_NANOS = 100_000;
+
+    private final GuardedProcess process;
+    private final Escort escort;
+    private final Consumer<Throwable> onFailure;
     private final ExecutorService thread;
-    private final StoppedProcess stopped;
+    private @Nullable StoppedProcess stopped;
+    private @Nullable Bell bell;
+    private CompletableFuture<?> escorting = CompletableFuture.completedFuture(true);
+    private volatile boolean isRecalled;
 
     @FunctionalInterface
-    interface Work<T> {
-        T run() throws IOException;
+    interface Work {
+        void run(StoppedProcess stopped) throws IOException;
     }
 
-    Tracer(GuardedProcess process, BooleanSupplier cancelled) throws IOException {
+    /** {@code onFailure} must kill the process. */
+    Tracer(GuardedProcess process, Escort escort, Consumer<Throwable> onFailure) {
+        this.process = process;
+        this.escort = escort;
+        this.onFailure = onFailure;
         thread = Executors.newSingleThreadExecutor(Thread.ofPlatform()
                 .name("kerf-tracer-" + process.pid())
                 .daemon()
                 .factory());
-        try {
-            stopped = call(() -> StoppedProcess.stop(process, cancelled));
-        } catch (IOException | RuntimeException e) {
-            thread.shutdown();
-            throw e;
-        }
     }
 
-    /** To be used only within {@link #call}. */
-    StoppedProcess stopped() {
-        return stopped;
-    }
-
-    <T> T call(Work<T> work) throws IOException {
+    /** Stops the process and works on it. Whatever the outcome, {@link #resume} or {@link #close} must follow. */
+    void stopFor(Work work, BooleanSupplier cancelled) throws IOException {
+        recall();
+        Runnable task = () -> {
+            try {
+                bell = bell != null ? bell : Bell.forThisThread();
+                stopped = StoppedProcess.stop(process, escort, cancelled);
+                work.run(stopped);
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        };
         try {
-            return CompletableFuture.supplyAsync(() -> unchecked(work), thread).join();
+            CompletableFuture.runAsync(task, thread).join();
         } catch (CompletionException e) {
             if (e.getCause() instanceof UncheckedIOException failure) {
                 throw failure.getCause();
@@ -49,18 +66,44 @@ final class Tracer implements AutoCloseable {
         }
     }
 
-    /** Lets the process run, or finish dying. */
+    /** Lets the process run, or finish dying. Returns false if this tracer has no more work, and must be closed. */
+    boolean resume() {
+        CompletableFuture<?> resumed = CompletableFuture.runAsync(this::letRun, thread);
+        if (escort.isOnDuty()) {
+            isRecalled = false;
+            escorting = CompletableFuture.runAsync(this::accompany, thread);
+        }
+        resumed.join();
+        return escort.isOnDuty();
+    }
+
+    /** The kernel kills a process that is still traced. */
     @Override
     public void close() {
-        CompletableFuture.runAsync(stopped::resume, thread).join();
+        recall();
         thread.shutdown();
     }
 
-    private static <T> T unchecked(Work<T> work) {
+    private void letRun() {
+        if (stopped != null) {
+            stopped.resume();
+            stopped = null;
+        }
+    }
+
+    private void accompany() {
         try {
-            return work.run();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
+            escort.accompany(() -> isRecalled);
+        } catch (RuntimeException | Error e) {
+            onFailure.accept(e);
+        }
+    }
+
+    private void recall() {
+        isRecalled = true;
+        while (bell != null && !escorting.isDone()) {
+            bell.ring();
+            LockSupport.parkNanos(RING_NANOS);
         }
     }
 }

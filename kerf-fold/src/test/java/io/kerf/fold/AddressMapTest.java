@@ -8,11 +8,20 @@ import java.io.IOException;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Changes to the address map while pages are still missing. */
 class AddressMapTest {
+    private static final String WANDERING = """
+            def wander(first):
+                here, pages = at + first * PAGE, 1000
+                for _ in range(30):
+                    here = mremap(here, pages, pages + 500); here = mremap(here, pages + 500, pages)
+                return holds(here, 1000, first)
+            def wander_at_once():
+                waits = [spawn(lambda first=first: wander(first)) for first in range(0, 4000, 1000)]
+                return all([wait() for wait in waits])
+            """;
+
     private Subject subject;
 
     @BeforeEach
@@ -91,27 +100,71 @@ class AddressMapTest {
         assertHolds("source, sink = os.pipe()\nsyscall(1, sink, at, PAGE) and os.read(source, PAGE) == pattern(0)");
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"wander_at_once()", "in_child(wander_at_once)"})
-    void threadsThatRemapAtOnceNeverSeeWrongPages(String check) throws IOException {
-        assertHoldsOrKills("""
-                def wander(first):
-                    here, pages = at + first * PAGE, 1000
-                    for _ in range(30):
-                        here = mremap(here, pages, pages + 500); here = mremap(here, pages + 500, pages)
-                    return holds(here, 1000, first)
-                def wander_at_once():
-                    waits = [spawn(lambda first=first: wander(first)) for first in range(0, 4000, 1000)]
-                    return all([wait() for wait in waits])
-                """ + check);
+    @Test
+    void threadsThatRemapAtOnceNeverSeeWrongPages() throws IOException {
+        String answer = subject.ask(WANDERING + "wander_at_once()");
+
+        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
+    }
+
+    @Test
+    void theThreadsOfAChildMayRemapAtOnce() throws IOException {
+        assertHolds(WANDERING + "in_child(wander_at_once)");
+    }
+
+    @Test
+    void aChildHasAllItsMemoryBeforeItRuns() throws IOException {
+        foldFarPages();
+
+        assertHolds("in_child(lambda: is_resident(far))");
+    }
+
+    @Test
+    void whatTheParentWipesJustAfterAForkTheChildKeeps() throws IOException {
+        assertThat(subject.ask("""
+                child = os.fork() or os._exit(0 if holds(at, 4000) else 1)
+                madvise(at, 4000, WIPEONFORK)
+                os.waitpid(child, 0)[1]
+                """)).isEqualTo("0");
+    }
+
+    @Test
+    void threadsMayForkAndStartProgramsWhileFoldsComeAndGo() throws IOException {
+        subject.ask("""
+                import subprocess
+                going = True
+                def keep(working):
+                    while going:
+                        if not working(): return False
+                    return True
+                jobs = 2 * [lambda: in_child(lambda: holds(at, 4000)), lambda: subprocess.call("/bin/true") == 0]
+                workers = [spawn(lambda job=job: keep(job)) for job in jobs]
+                0
+                """);
+
+        for (int i = 0; i < 25; i++) {
+            subject.cycle();
+            subject.ask("time.sleep(0.01)");
+        }
+
+        assertThat(subject.ask("going = False\n[each() for each in workers]")).isEqualTo("[True, True, True, True]");
+    }
+
+    @Test
+    void aChildThatSharesTheMemoryMayFork() throws IOException {
+        // CLONE_VM and CLONE_VFORK, with fork as the child's whole work.
+        assertHolds("""
+                stack = ctypes.c_void_p(allocate(64) + 64 * PAGE)
+                os.waitpid(libc.clone(libc._Fork, stack, 0x4100 | signal.SIGCHLD, None), 0)
+                holds(at, 4000)
+                """);
     }
 
     @Test
     void aGrandchildNeverGetsWhatItsParentHasWiped() throws IOException {
-        subject.ask("far = fill(allocate(30000), 30000) + 29990 * PAGE\n0");
-        subject.cycle();
+        foldFarPages();
 
-        assertHoldsOrKills("in_child(lambda: madvise(far, 10, WIPEONFORK) or in_child(lambda: zeros(far, 10)))");
+        assertHolds("in_child(lambda: madvise(far, 10, WIPEONFORK) or in_child(lambda: zeros(far, 10)))");
     }
 
     @Test
@@ -144,9 +197,10 @@ class AddressMapTest {
         assertThat(subject.memory.report().pages().total()).isLessThan(1000);
     }
 
-    private void assertHoldsOrKills(String check) throws IOException {
-        String answer = subject.ask(check);
-        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
+    /** So many that a child which ran at once would get ahead of its copy. The last lie at {@code far}. */
+    private void foldFarPages() throws IOException {
+        subject.ask("far = fill(allocate(30000), 30000) + 29990 * PAGE\n0");
+        subject.cycle();
     }
 
     private void assertHolds(String check) throws IOException {

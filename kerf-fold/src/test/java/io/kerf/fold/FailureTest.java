@@ -13,10 +13,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FailureTest {
     @TempDir
@@ -34,6 +36,15 @@ class FailureTest {
                 subject.memory.wake();
                 subject.ask("holds(at, 1)");
                 subject.tell("holds(at, 8000) or open('" + arguments[1] + "', 'w')");
+            }
+            if (arguments[0].equals("forking")) {
+                subject.memory.wake();
+                subject.tell("in_child(lambda: os.setsid() or holds(at, 8000) or open('" + arguments[1] + "', 'w'))");
+                ProcessHandle parent = ProcessHandle.of(subject.process.pid()).orElseThrow();
+                while (parent.children().count() < 2) {
+                    Thread.onSpinWait();
+                }
+                child = parent.children().map(each -> "" + each.pid()).collect(Collectors.joining(" "));
             }
             System.out.println(subject.process.pid() + " " + child);
             Thread.sleep(120_000);
@@ -53,7 +64,8 @@ class FailureTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"warm,false", "folded,false", "woken,false", "warm,true", "woken,true"})
+    @CsvSource({"warm,false", "folded,false", "woken,false", "warm,true", "woken,true", "forking,false", "forking,true"
+    })
     void nothingOutlivesAKilledAgentOrSeesZeros(String state, boolean withItsGuardian) throws Exception {
         Path sawWrongMemory = folder.resolve("wrong");
         Process agent = new ProcessBuilder(Subject.java(DoomedAgent.class, state, sawWrongMemory.toString())).start();
@@ -125,16 +137,17 @@ class FailureTest {
         }
     }
 
-    @Test
-    void discardingALibrarysDataIsFatalRatherThanWrong() throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"discard()", "in_child(discard)", "in_child(lambda: in_child(discard))"})
+    void discardingALibrarysDataIsFatalRatherThanWrong(String deed) throws Exception {
         Needs.root();
         try (var subject = Subject.python(Waking.ON_DEMAND)) {
             subject.ask("0");
             subject.cycle();
-            assertThat(
-                            subject.ask(
-                                    "madvise(ctypes.addressof(ctypes.c_int.in_dll(libc, '_IO_2_1_stdout_')) & -PAGE, 1, DONTNEED)\ntime.sleep(50)"))
-                    .isEqualTo(Subject.DIED);
+            assertThat(subject.ask("""
+                    data = ctypes.addressof(ctypes.c_int.in_dll(libc, '_IO_2_1_stdout_')) & -PAGE
+                    discard = lambda: madvise(data, 1, DONTNEED) or time.sleep(50)
+                    """ + deed)).isEqualTo(Subject.DIED);
             assertThat(subject.memory.failure().orElseThrow()).contains("library's data");
         }
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.kerf.fold.FoldableProcess.Waking;
 import io.kerf.fold.linux.GuardedProcess;
+import io.kerf.testing.Needs;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,6 +15,37 @@ import org.junit.jupiter.api.io.TempDir;
 class GuardianTest {
     @TempDir
     Path folder;
+
+    /** An agent to be killed, whose process runs in a PID namespace of its own. */
+    static final class DoomedAgent {
+        public static void main(String[] arguments) throws Exception {
+            String script = """
+                    unshare --pid --fork sh -c 'sleep 600 & wait' &
+                    until grep -l "^PPid:.$!$" /proc/[0-9]*/status 2>/dev/null | cut -d/ -f3 | grep . >"$0"; do :; done
+                    """;
+            List<String> launcher = List.of("sh", "-c", script, arguments[0]);
+            var process = GuardedProcess.startDetached(launcher, Path.of(arguments[0]), List.of("true"), _ -> true);
+            System.out.println(process.pid());
+            Thread.sleep(120_000);
+        }
+    }
+
+    @Test
+    void aContainedProcessDiesWithItsAgentAlthoughItsGuardianDoesNothing() throws Exception {
+        Needs.root();
+        Process agent = new ProcessBuilder(
+                        Subject.java(DoomedAgent.class, folder.resolve("pid").toString()))
+                .start();
+        long pid;
+        try {
+            pid = Long.parseLong(agent.inputReader().readLine());
+            assertThat(Subject.isGone(pid)).isFalse();
+        } finally {
+            agent.destroyForcibly().waitFor();
+        }
+
+        Subject.await(() -> Subject.isGone(pid));
+    }
 
     @Test
     void childrenDieWithTheProcessAlthoughItsGuardianWasKilled() throws Exception {
@@ -32,7 +64,7 @@ class GuardianTest {
         Path pid = folder.resolve("pid");
         Path guardian = folder.resolve("guardian");
         Path destroyed = folder.resolve("destroyed");
-        String script = "sleep 100 & echo $! >\"$0\"; echo $PPID >\"$1\"";
+        String script = "(sleep 100 & wait) & echo $! >\"$0\"; echo $PPID >\"$1\"";
         List<String> launcher = List.of("sh", "-c", script, pid.toString(), guardian.toString());
         try (var process =
                 GuardedProcess.startDetached(launcher, pid, List.of("touch", destroyed.toString()), _ -> true)) {
@@ -47,7 +79,7 @@ class GuardianTest {
 
     @Test
     void anIdThatHasPassedToAStrangerIsNotTaken() throws Exception {
-        Process stranger = new ProcessBuilder("cat").start();
+        Process stranger = new ProcessBuilder("sh", "-c", "cat; exit $?").start();
         try {
             Path pid = Files.writeString(folder.resolve("pid"), stranger.pid() + "\n");
 

@@ -78,12 +78,16 @@ final class Subject implements AutoCloseable {
 
     /** For Python, the value of the last line. */
     String ask(String lines) throws IOException {
+        tell(lines);
+        return answer();
+    }
+
+    String answer() throws IOException {
         var answer = new StringBuilder();
         var buffer = new byte[4096];
-        tell(lines);
         while (answer.indexOf("\n") < 0) {
             if (!process.channel().awaitReadable(60_000)) {
-                throw new AssertionError("no answer to " + lines);
+                throw new AssertionError("no answer came");
             }
             try {
                 int count = process.channel().read(buffer);

@@ -90,16 +90,35 @@ class ThreadsAndSignalsTest {
         }
     }
 
-    @Test
-    void aProcessStoppedByJobControlStaysStopped() throws Exception {
-        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+    @ParameterizedTest
+    @EnumSource
+    void anIgnoredSignalInterruptsNothingAfterAWakeAndAHandledOneDoes(Waking waking) throws Exception {
+        try (var subject = Subject.python(waking)) {
+            subject.ask("import select; poller = select.epoll(); signal.signal(signal.SIGALRM, signal.SIG_IGN)\n0");
+            subject.cycle();
+            String wait = "signal.setitimer(0, 0.1)\nsyscall(232, poller.fileno(), allocate(1), 1, %d)";
+
+            assertThat(subject.ask(wait.formatted(200))).isEqualTo("0");
+            subject.ask("signal.signal(signal.SIGALRM, lambda *_: None)");
+            assertThat(subject.ask(wait.formatted(-1))).startsWith("InterruptedError");
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aProcessStoppedByJobControlStaysStopped(Waking waking) throws Exception {
+        try (var subject = Subject.python(waking)) {
             subject.ask("at = fill(allocate(9), 9)\n0");
             Path stat = Path.of("/proc/" + subject.process.pid() + "/stat");
             subject.process.signal(SIGSTOP);
             Subject.await(() -> Files.readString(stat).contains(") T "));
             subject.cycle();
-            Subject.await(() -> Files.readString(stat).contains(") T "));
+            subject.cycle();
+
+            subject.tell("'late'");
+            assertThat(subject.process.channel().awaitReadable(300)).isFalse();
             subject.process.signal(SIGCONT);
+            assertThat(subject.answer()).isEqualTo("late");
             assertThat(subject.ask("holds(at, 9)")).isEqualTo("True");
         }
     }

@@ -48,6 +48,12 @@ def zeros(at, pages):
     return ctypes.string_at(at, pages * PAGE) == bytes(pages * PAGE)
 
 
+def is_resident(at):
+    flags = ctypes.c_ubyte()
+    syscall(27, at, PAGE, ctypes.addressof(flags))
+    return bool(flags.value & 1)
+
+
 def in_child(check):
     pid = os.fork()
     if pid == 0:

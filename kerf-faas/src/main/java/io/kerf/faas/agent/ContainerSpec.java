@@ -8,11 +8,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** The OCI runtime configuration of a sandbox. */
 final class ContainerSpec {
     /**
-     * The rules for {@code clone} refuse CLONE_NEWUSER, and CLONE_FILES without CLONE_THREAD; {@code clone3} hides its
+     * The rules for {@code clone} refuse CLONE_NEWUSER, CLONE_UNTRACED, and CLONE_FILES without CLONE_THREAD; {@code clone3} hides its
      * flags, so it is said not to exist. A process that shared the descriptors, or a filter of the action's own (also
      * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects. The action owns
      * /tmp, since runc gives a tmpfs the mode of the folder that it covers.
@@ -58,6 +59,9 @@ final class ContainerSpec {
                     "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 268435456, "valueTwo": 268435456}]
                   }, {
                     "action": "SCMP_ACT_ERRNO", "names": ["clone"],
+                    "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 8388608, "valueTwo": 8388608}]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["clone"],
                     "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 66560, "valueTwo": 1024}]
                   }, {
                     "action": "SCMP_ACT_ERRNO", "names": ["clone3"], "errnoRet": 38
@@ -67,13 +71,17 @@ final class ContainerSpec {
             }
             """;
 
+    /** The first process ignores signals that the runtime must not, so that is a shell. It reaps orphans too. */
+    private static final List<String> INIT =
+            List.of("/bin/sh", "-c", "\"$@\" & exec >/dev/null 2>&1 3>&-; wait $!", "init");
+
     private ContainerSpec() {}
 
     /** {@code shown} maps paths inside to the machine's files; {@code hidden} is masked if it can be seen. */
     static String of(List<String> command, Path root, Map<Path, Path> shown, Path hidden, Action action) {
         ObjectNode spec = Json.parseObject(FIXED, "the container template");
         ObjectNode process = spec.withObjectProperty("process");
-        command.forEach(process.putArray("args")::add);
+        Stream.concat(INIT.stream(), command.stream()).forEach(process.putArray("args")::add);
         ArrayNode environment = process.putArray("env");
         Interpreters.environment("/tmp").forEach((name, value) -> environment.add(name + "=" + value));
         spec.withObjectProperty("root").put("path", root.toString());

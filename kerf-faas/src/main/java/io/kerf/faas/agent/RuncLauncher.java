@@ -5,6 +5,7 @@ import io.kerf.faas.Language;
 import io.kerf.fold.linux.GuardedProcess;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.LinkedHashMap;
@@ -45,6 +46,8 @@ public final class RuncLauncher implements Launcher {
             prepareRoot();
         } else if (!Files.isDirectory(root.resolve("usr/bin"))) {
             throw new IOException(root + " is not a root file system: it has no usr/bin");
+        } else if (!Files.exists(root.resolve("bin/sh"), LinkOption.NOFOLLOW_LINKS)) {
+            throw new IOException(root + " has no bin/sh, which a container needs as its first process");
         }
         removeLeftovers();
     }

@@ -67,9 +67,9 @@ public final class Descriptor implements AutoCloseable {
         }
     }
 
-    /** Has the kernel signal a process group when anything happens to this socket, such as its peer's closing. */
-    void signalGroupOnEvent(int group, int signal) throws IOException {
-        Syscall.FCNTL.call(number(), F_SETOWN, -group);
+    /** Has the kernel signal a process, or a negated group, when anything happens to this socket, such as its peer's closing. */
+    void signalOnEvent(int target, int signal) throws IOException {
+        Syscall.FCNTL.call(number(), F_SETOWN, target);
         Syscall.FCNTL.call(number(), F_SETSIG, signal);
         Syscall.FCNTL.call(number(), F_SETFL, O_ASYNC);
     }
@@ -83,7 +83,7 @@ public final class Descriptor implements AutoCloseable {
      * Waits until one of the descriptors can be read or has reached its end.
      *
      * @param timeoutMillis negative to wait without limit
-     * @return a bit for each ready descriptor, the first in bit 0
+     * @return a bit for each ready descriptor, the first in bit 0; the last bit stands for all further ones too
      */
     public static int awaitReadable(List<Descriptor> descriptors, int timeoutMillis) throws IOException {
         return poll(descriptors, POLLIN, timeoutMillis);
@@ -162,9 +162,9 @@ public final class Descriptor implements AutoCloseable {
             }
             Syscall.POLL.call(table.address(), descriptors.size(), timeoutMillis);
             int ready = 0;
-            for (int i = 0; i < Math.min(descriptors.size(), Integer.SIZE); i++) {
+            for (int i = 0; i < descriptors.size(); i++) {
                 if (table.get(JAVA_SHORT, (long) i * POLLFD_BYTES + 6) != 0) {
-                    ready |= 1 << i;
+                    ready |= 1 << Math.min(i, Integer.SIZE - 1);
                 }
             }
             return ready;

@@ -9,9 +9,6 @@ import java.lang.foreign.MemorySegment;
 
 /** An empty datagram that carries descriptors: a {@code msghdr} followed by its {@code SCM_RIGHTS} part. */
 final class DescriptorMessage {
-    /** The kernel's limit for one message. */
-    static final int MAX_DESCRIPTORS = 253;
-
     private static final int CONTROL_POINTER = 32;
     private static final int CONTROL_LENGTH = 40;
     private static final int CONTROL = 56;

@@ -7,9 +7,10 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiPredicate;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
@@ -18,11 +19,10 @@ import java.util.stream.Collectors;
  * A process that we started and that cannot outlive us. Only such a process can be folded.
  *
  * <p>Its guardian, a waiting shell, kills it when our end of a socket closes, as it does however we die. The guardian
- * also keeps the process's userfaultfds open until then: were they to close with us, the kernel would answer each
+ * also keeps the process's userfaultfd open until then: were that to close with us, the kernel would answer each
  * missing page with zeros.
  *
- * <p>Should the guardian die with us, a tripwire has the kernel kill the process group first. The first process of a
- * container ignores such a signal, so detached processes have none.
+ * <p>Should the guardian die with us, a tripwire has the kernel kill the process first.
  */
 public final class GuardedProcess implements AutoCloseable {
     /** The descriptor on which the process finds the other end of {@link #channel}. */
@@ -30,6 +30,7 @@ public final class GuardedProcess implements AutoCloseable {
 
     private static final int SIGKILL = 9;
     private static final String PATH = "PATH=/usr/sbin:/usr/bin:/sbin:/bin";
+    private static final long POLL_NANOS = 250_000;
     private static final int PATIENCE_MILLIS = (int) Duration.ofMinutes(1).toMillis();
 
     /** Descriptor 0 is the lifeline and 4 the vault. A trapped signal ends {@code read}, and so kills the process. */
@@ -50,7 +51,7 @@ public final class GuardedProcess implements AutoCloseable {
     private final Descriptor channel;
     private final Descriptor.Pair vault;
 
-    /** Sockets of which each, once armed, kills when the other closes. They lie in the vault around the userfaultfds. */
+    /** Sockets of which each, once armed, kills when the other closes. They lie in the vault around the userfaultfd. */
     private final Descriptor.Pair tripwire;
 
     /** The command that ends a detached process; empty for one in the guardian's process group. */
@@ -75,9 +76,10 @@ public final class GuardedProcess implements AutoCloseable {
     }
 
     /**
-     * Runs a launcher that leaves a process behind and writes its ID to a file. {@code destroy} must end it.
+     * Runs a launcher that leaves a process behind and writes its ID to a file. The guarded process is that one's only
+     * child, since the first process of a container would ignore the tripwire. {@code destroy} must end both.
      *
-     * @param isOurs tells the process from a stranger, to whom its ID may have passed if it ended at once
+     * @param isOurs tells the child from a stranger, to whom its ID may have passed if it ended at once
      */
     public static GuardedProcess startDetached(
             List<String> launcher, Path pidFile, List<String> destroy, IntPredicate isOurs) throws IOException {
@@ -116,20 +118,22 @@ public final class GuardedProcess implements AutoCloseable {
         }
         try {
             String reported = readAvailable(lifeline, PATIENCE_MILLIS);
-            long opened = reported.matches("\\d+") ? Syscall.PIDFD_OPEN.attempt(Integer.parseInt(reported), 0) : -1;
+            if (!reported.matches("\\d+")) {
+                throw didNotStart();
+            }
+            pid = destroy.isEmpty() ? Integer.parseInt(reported) : awaitChild(Integer.parseInt(reported));
+            long opened = Syscall.PIDFD_OPEN.attempt(pid, 0);
             if (opened < 0) {
                 throw didNotStart();
             }
-            pid = Integer.parseInt(reported);
             handle = new Descriptor(opened);
             owned.add(handle);
             if (!isOurs.test(pid, guardian)) {
                 throw didNotStart();
             }
-            if (destroy.isEmpty()) {
-                tripwire.first().signalGroupOnEvent(guardian, SIGKILL);
-                tripwire.second().signalGroupOnEvent(guardian, SIGKILL);
-            }
+            int target = destroy.isEmpty() ? -guardian : pid;
+            tripwire.first().signalOnEvent(target, SIGKILL);
+            tripwire.second().signalOnEvent(target, SIGKILL);
         } catch (IOException e) {
             dismissGuardian();
             owned.forEach(Descriptor::close);
@@ -191,21 +195,18 @@ public final class GuardedProcess implements AutoCloseable {
         }
     }
 
-    /** Has the guardian keep exactly these open, in place of the previous ones. */
-    public synchronized void keepOpen(Collection<Userfault> userfaults) throws IOException {
+    /** Has the guardian keep this open, in place of any earlier one. */
+    public synchronized void keepOpen(Userfault userfault) throws IOException {
         if (closed) {
             return;
         }
-        if (userfaults.size() + 2 > DescriptorMessage.MAX_DESCRIPTORS) {
-            throw new IOException("too many forked processes are waiting for their memory");
-        }
         // A descriptor in an unread message lives as long as the receiving socket does.
         // Whichever way the kernel goes through the message, it closes an end of the tripwire first.
-        var kept = new ArrayList<>(List.of(tripwire.first()));
-        userfaults.forEach(each -> kept.add(each.descriptor()));
-        kept.add(tripwire.second());
         DescriptorMessage.send(
-                vault.first(), kept.stream().mapToInt(Descriptor::number).toArray());
+                vault.first(),
+                tripwire.first().number(),
+                userfault.descriptor().number(),
+                tripwire.second().number());
         if (vaultFilled) {
             DescriptorMessage.discard(vault.second());
         }
@@ -215,6 +216,18 @@ public final class GuardedProcess implements AutoCloseable {
     /** Copies one of the process's descriptors into this process. */
     Descriptor copyDescriptor(long number) throws IOException {
         return new Descriptor(Syscall.PIDFD_GETFD.call(handle.number(), number, 0));
+    }
+
+    private int awaitChild(int parent) throws IOException {
+        long end = System.nanoTime() + Duration.ofMillis(PATIENCE_MILLIS).toNanos();
+        while (!Proc.hasExited(parent) && System.nanoTime() - end < 0) {
+            OptionalInt child = Proc.childOf(parent);
+            if (child.isPresent()) {
+                return child.getAsInt();
+            }
+            LockSupport.parkNanos(POLL_NANOS);
+        }
+        throw didNotStart();
     }
 
     private IOException didNotStart() throws IOException {

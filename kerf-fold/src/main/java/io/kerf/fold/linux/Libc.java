@@ -2,6 +2,7 @@ package io.kerf.fold.linux;
 
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
+import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 
 /** Links functions of the C library. */
@@ -9,8 +10,11 @@ final class Libc {
     private Libc() {}
 
     static MethodHandle function(String name, FunctionDescriptor descriptor, Linker.Option... options) {
-        Linker linker = Linker.nativeLinker();
-        return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), descriptor, options);
+        return Linker.nativeLinker().downcallHandle(addressOf(name), descriptor, options);
+    }
+
+    static MemorySegment addressOf(String name) {
+        return Linker.nativeLinker().defaultLookup().findOrThrow(name);
     }
 
     /** Method handles declare {@code Throwable}, but a C function throws nothing checked. */

@@ -15,13 +15,15 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
 /** What {@code /proc} says about a process. */
 public final class Proc {
     private static final int KCMP_VM = 1;
+    private static final boolean LISTS_CHILDREN = new File("/proc/thread-self/children").exists();
     private static final String RING = "anon_inode:[io_uring]";
 
     /** An io_uring with as many completions as submissions. */
@@ -71,28 +73,6 @@ public final class Proc {
                 .toList();
     }
 
-    public static List<Mapping> mappingsOfDescendants(int pid) {
-        return descendants(pid)
-                .flatMap(descendant -> {
-                    try {
-                        return mappings(descendant).stream();
-                    } catch (IOException gone) {
-                        return Stream.empty();
-                    }
-                })
-                .toList();
-    }
-
-    public static boolean hasThreadedDescendant(int pid) {
-        return descendants(pid).anyMatch(descendant -> {
-            try {
-                return threads(descendant).length > 1;
-            } catch (IOException gone) {
-                return false;
-            }
-        });
-    }
-
     /** Refuses a process whose memory can change although all its threads are stopped. */
     public static void requireQuietMemory(int pid, List<Mapping> mappings) throws IOException {
         if (kilobytes(read(pid + "/status"), "VmPin:") > 0
@@ -107,7 +87,7 @@ public final class Proc {
             if (read(task + "/comm").startsWith("iou-")) {
                 throw new IOException("it has io_uring workers");
             }
-            if (new File("/proc/" + task + "/children").exists() && sharesMemory(pid, read(task + "/children"))) {
+            if (listedChildren(task).anyMatch(child -> sharesMemory(pid, child))) {
                 throw new IOException("a child process shares its address space");
             }
         }
@@ -131,18 +111,31 @@ public final class Proc {
         }
     }
 
+    /** Any child of a process that has one thread. */
+    static OptionalInt childOf(int pid) {
+        if (!LISTS_CHILDREN) {
+            return ProcessHandle.of(pid).stream()
+                    .flatMap(ProcessHandle::children)
+                    .mapToInt(child -> (int) child.pid())
+                    .findAny();
+        }
+        try {
+            return listedChildren(pid + "/task/" + pid).findAny();
+        } catch (IOException gone) {
+            return OptionalInt.empty();
+        }
+    }
+
+    static boolean sharesMemory(int pid, int other) {
+        return Syscall.KCMP.attempt(pid, other, KCMP_VM) == 0;
+    }
+
     static boolean isChild(int pid, int parent) {
         try {
             return read(pid + "/status").contains("\nPPid:\t" + parent + "\n");
         } catch (IOException gone) {
             return false;
         }
-    }
-
-    private static Stream<Integer> descendants(int pid) {
-        return ProcessHandle.of(pid).stream()
-                .flatMap(ProcessHandle::descendants)
-                .map(each -> (int) each.pid());
     }
 
     /** A request needs no worker to complete: an injected call is enough, and what it wrote would then be dropped. */
@@ -163,10 +156,11 @@ public final class Proc {
         return found;
     }
 
-    private static boolean sharesMemory(int pid, String others) {
-        return Arrays.stream(others.split(" "))
-                .anyMatch(other ->
-                        !other.isBlank() && Syscall.KCMP.attempt(pid, Integer.parseInt(other.strip()), KCMP_VM) == 0);
+    private static IntStream listedChildren(String task) throws IOException {
+        String children = LISTS_CHILDREN ? read(task + "/children").strip() : "";
+        return children.isEmpty()
+                ? IntStream.empty()
+                : Arrays.stream(children.split(" ")).mapToInt(Integer::parseInt);
     }
 
     private static Mapping mapping(String header, long privateBytes, Set<String> flags) {

@@ -11,32 +11,27 @@ import java.util.function.BooleanSupplier;
 /**
  * A process with every thread held by {@code ptrace}. Signals sent meanwhile stay pending.
  *
- * <p>All calls must come from one platform thread, and that thread must end after {@link #resume} or any failure:
- * only its end lets go of threads that had not stopped yet, or that were killed.
+ * <p>All calls must come from one platform thread, and after {@link #resume} or any failure that thread must
+ * end, unless the escort is on duty: nothing else sees to threads that had not stopped yet, or that were killed.
  */
 public final class StoppedProcess {
     private static final Duration PATIENCE = Duration.ofSeconds(5);
     private static final Duration HASTE = Duration.ofMillis(100);
     private static final long POLL_NANOS = 50_000;
-    private static final long RESTART_UNLESS_HANDLED = -514;
-
-    /**
-     * Calls that a mere stop fails with EINTR, by signal(7): socket reads, writes and accepts with a timeout, semop,
-     * sigtimedwait and epoll. They have done nothing by then, so they can start again.
-     */
-    private static final Set<Long> RESTARTABLE =
-            Set.of(0L, 1L, 19L, 20L, 43L, 44L, 45L, 46L, 47L, 65L, 128L, 220L, 232L, 281L, 288L, 299L, 307L, 441L);
 
     private final GuardedProcess process;
+    private final Escort escort;
     private final Set<Integer> stopped = new HashSet<>();
 
-    private StoppedProcess(GuardedProcess process) {
+    private StoppedProcess(GuardedProcess process, Escort escort) {
         this.process = process;
+        this.escort = escort;
     }
 
     /** Stops every thread, including those that start meanwhile. Gives up sooner once {@code cancelled}. */
-    public static StoppedProcess stop(GuardedProcess process, BooleanSupplier cancelled) throws IOException {
-        var result = new StoppedProcess(process);
+    public static StoppedProcess stop(GuardedProcess process, Escort escort, BooleanSupplier cancelled)
+            throws IOException {
+        var result = new StoppedProcess(process, escort);
         long start = System.nanoTime();
         BooleanSupplier givenUp =
                 () -> System.nanoTime() - start > (cancelled.getAsBoolean() ? HASTE : PATIENCE).toNanos();
@@ -45,6 +40,7 @@ public final class StoppedProcess {
             for (var stopping = result.seizeNewThreads(); !stopping.isEmpty(); stopping = result.seizeNewThreads()) {
                 result.awaitStops(stopping, givenUp);
             }
+            result.awaitLodgers();
             result.requireAlive();
         } catch (IOException e) {
             result.resume();
@@ -54,8 +50,10 @@ public final class StoppedProcess {
     }
 
     /** From here on the kernel kills the process if the tracing thread ends without resuming it. */
-    public void killIfAbandoned() throws IOException {
-        Ptrace.request(Ptrace.SETOPTIONS, process.pid(), Ptrace.O_TRACESYSGOOD | Ptrace.O_EXITKILL);
+    private void killIfAbandoned() throws IOException {
+        if (!escort.isOnDuty()) {
+            Ptrace.request(Ptrace.SETOPTIONS, process.pid(), Ptrace.O_TRACESYSGOOD | Ptrace.O_EXITKILL);
+        }
     }
 
     /** Borrows the main thread for system calls. Should that fail half-way, the process must be killed. */
@@ -64,8 +62,19 @@ public final class StoppedProcess {
         return new Injector(process, memory, mappings);
     }
 
+    /** From here on the process stays traced while it runs. */
+    public void putUnderEscort() throws IOException {
+        escort.begin(stopped);
+    }
+
     public void resume() {
-        stopped.forEach(thread -> Ptrace.attempt(Ptrace.DETACH, thread, 0));
+        for (int thread : stopped) {
+            if (escort.isOnDuty()) {
+                Ptrace.leaveInterrupt(thread);
+            } else {
+                Ptrace.attempt(Ptrace.DETACH, thread, 0);
+            }
+        }
         stopped.clear();
     }
 
@@ -79,7 +88,7 @@ public final class StoppedProcess {
     private void requireOwn(int thread) throws IOException {
         if (thread == process.pid()) {
             requireAlive();
-        } else if (Syscall.TGKILL.attempt(process.pid(), thread, 0) == -Errno.ESRCH) {
+        } else if (!escort.isOwnThread(thread)) {
             throw new IOException("a thread ended while it was being stopped");
         }
     }
@@ -92,6 +101,10 @@ public final class StoppedProcess {
             vanished = false;
             for (int thread : Proc.threads(process.pid())) {
                 if (stopped.contains(thread) || seized.contains(thread)) {
+                    continue;
+                }
+                if (escort.isOnDuty() && Ptrace.attempt(Ptrace.INTERRUPT, thread, 0) == 0) {
+                    seized.add(thread);
                     continue;
                 }
                 long result = Ptrace.attempt(Ptrace.SEIZE, thread, Ptrace.O_TRACESYSGOOD);
@@ -110,32 +123,44 @@ public final class StoppedProcess {
 
     private void awaitStops(Set<Integer> stopping, BooleanSupplier givenUp) throws IOException {
         while (!stopping.isEmpty()) {
-            Ptrace.Stop stop = Ptrace.next(false);
-            if (stop == null) {
-                if (givenUp.getAsBoolean()) {
-                    throw new IOException("a thread did not stop");
-                }
-                LockSupport.parkNanos(POLL_NANOS);
-            } else if (stop.exited()) {
-                stopping.remove(stop.thread());
-                stopped.remove(stop.thread());
-            } else if (stop.isInterrupt()) {
-                stopping.remove(stop.thread());
-                stopped.add(stop.thread());
-                hideInterruption(stop.thread());
-            } else {
-                // A signal got there first. Deliver it, and stop again before its handler runs.
-                Ptrace.attempt(Ptrace.INTERRUPT, stop.thread(), 0);
-                Ptrace.attempt(Ptrace.CONT, stop.thread(), stop.signal());
+            if (!takeStop(stopping) && givenUp.getAsBoolean()) {
+                throw new IOException("a thread did not stop");
             }
         }
     }
 
-    private static void hideInterruption(int thread) throws IOException {
-        long[] registers = Ptrace.registers(thread);
-        if (registers[Ptrace.RAX] == -Errno.EINTR && RESTARTABLE.contains(registers[Ptrace.ORIG_RAX])) {
-            registers[Ptrace.RAX] = RESTART_UNLESS_HANDLED;
-            Ptrace.setRegisters(thread, registers);
+    /** A parent goes on from {@code vfork} shortly before its child reports the new program. */
+    private void awaitLodgers() throws IOException {
+        for (long start = System.nanoTime(); escort.hasLodgers(); takeStop(new HashSet<>())) {
+            if (System.nanoTime() - start > HASTE.toNanos()) {
+                throw new IOException("a child process shares its address space");
+            }
         }
+    }
+
+    /** Returns whether there was one; if not, it has waited a little. */
+    private boolean takeStop(Set<Integer> stopping) throws IOException {
+        Ptrace.Stop stop = Ptrace.next(false);
+        if (stop == null) {
+            LockSupport.parkNanos(POLL_NANOS);
+            return false;
+        }
+        int thread = stop.thread();
+        if (stop.exited()) {
+            stopping.remove(thread);
+            stopped.remove(thread);
+            escort.pass(stop);
+        } else if (!escort.isOwnThread(thread)) {
+            escort.pass(stop);
+        } else if (stop.isInterrupt()) {
+            stopping.remove(thread);
+            stopped.add(thread);
+            Interruptions.hide(thread);
+        } else {
+            // A signal or an event got there first. Let it through, and stop again before any handler runs.
+            Ptrace.attempt(Ptrace.INTERRUPT, thread, 0);
+            escort.pass(stop);
+        }
+        return true;
     }
 }

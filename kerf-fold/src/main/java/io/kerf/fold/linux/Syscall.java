@@ -22,6 +22,7 @@ public enum Syscall {
     POLL(7),
     MMAP(9),
     MUNMAP(11),
+    SIGPROCMASK(14),
     IOCTL(16),
     PREAD(17),
     PWRITE(18),
@@ -36,6 +37,7 @@ public enum Syscall {
     FCNTL(72),
     PTRACE(101),
     GETEUID(107),
+    GETTID(186),
     TGKILL(234),
     EVENTFD(290),
     PIPE(293),
@@ -70,26 +72,26 @@ public enum Syscall {
 
     /** Makes the call, again if a signal interrupts it, and returns its result or the negated error number. */
     long attempt(long... arguments) {
+        long result;
+        do {
+            result = attemptOnce(arguments);
+        } while (result == -Errno.EINTR && this != CLOSE);
+        return result;
+    }
+
+    long attemptOnce(long... arguments) {
         MemorySegment state = CALL_STATE.get();
         try {
-            while (true) {
-                long result = (long) SYSCALL.invokeExact(
-                        state,
-                        (long) number,
-                        argument(arguments, 0),
-                        argument(arguments, 1),
-                        argument(arguments, 2),
-                        argument(arguments, 3),
-                        argument(arguments, 4),
-                        argument(arguments, 5));
-                if (result != -1) {
-                    return result;
-                }
-                int errno = state.get(JAVA_INT, ERRNO_OFFSET);
-                if (errno != Errno.EINTR || this == CLOSE) {
-                    return -errno;
-                }
-            }
+            long result = (long) SYSCALL.invokeExact(
+                    state,
+                    (long) number,
+                    argument(arguments, 0),
+                    argument(arguments, 1),
+                    argument(arguments, 2),
+                    argument(arguments, 3),
+                    argument(arguments, 4),
+                    argument(arguments, 5));
+            return result != -1 ? result : -state.get(JAVA_INT, ERRNO_OFFSET);
         } catch (Throwable e) {
             throw Libc.unexpected(e);
         }

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import io.kerf.delta.page.Pages;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -19,6 +20,7 @@ public final class Userfault implements AutoCloseable {
     private static final long API_VERSION = 0xAA;
     private static final long FORK_REMAP_REMOVE_UNMAP = 1 << 1 | 1 << 2 | 1 << 3 | 1 << 6;
     private static final long MODE_MISSING = 1;
+    private static final long UNMAPPED = 1 << 16;
     private static final int MESSAGE_BYTES = 32;
 
     private final Descriptor descriptor;
@@ -72,6 +74,12 @@ public final class Userfault implements AutoCloseable {
     /** Like {@link #copy}, with the kernel's shared page of zeros. */
     public long zero(long address, long length) {
         return control(UFFDIO_ZEROPAGE, address, length, 0, 0);
+    }
+
+    /** Whether the address space is gone, by exit or exec. */
+    public boolean hasEnded() {
+        // A copy from an address that we cannot read changes nothing.
+        return control(UFFDIO_COPY, UNMAPPED, UNMAPPED, Pages.SIZE, 0, 0) == -Errno.ESRCH;
     }
 
     /** Lets the threads that wait for a range try again. */
