@@ -82,6 +82,34 @@ class PatchingTest extends Workbench {
     }
 
     @Test
+    void incompressibleChunksWithoutASketchAreTriedAsBasesOnlyInAFileThatIsPartlyTheSame() throws IOException {
+        BackupSettings usual = settings;
+        settings = new BackupSettings(usual.chunker(), 3, false, false, false, usual.cache());
+        byte[] edited = random(1, SIZE);
+        write("edited", edited);
+        write("replaced", stamped(random(2, SIZE), 1));
+        backup();
+        settings = usual;
+
+        edited[SIZE - 100_000]++;
+        write("edited", edited);
+        write("replaced", stamped(random(2, SIZE), 2));
+
+        assertThat(chunksOf(backup().snapshot())).filteredOn(ChunkRef::isPatch).hasSize(1);
+    }
+
+    @Test
+    void chunksLargerThanABatchMixWithOthers() throws IOException {
+        settings = new BackupSettings("fixed:size=3000000", 3, true, false, false, settings.cache());
+        for (int i = 0; i < 8; i++) {
+            write("large" + i, stamped(random(1, SIZE), i));
+            write("large" + i + ".small", text(i, 5000));
+        }
+
+        assertRestores(backup().snapshot(), source);
+    }
+
+    @Test
     void oneObjectMayHaveReferencesWithAndWithoutASketch() throws Exception {
         settings = new BackupSettings(settings.chunker(), 3, false, false, false, null);
         write("a", random(1, 60_000));

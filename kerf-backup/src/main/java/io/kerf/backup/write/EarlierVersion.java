@@ -20,6 +20,7 @@ final class EarlierVersion {
     private final List<Placed> window = new ArrayList<>();
     private long shift;
     private boolean exhausted;
+    private boolean hasMatched;
 
     EarlierVersion(PieceCursor pieces, Parent parent) {
         this.pieces = pieces;
@@ -38,10 +39,16 @@ final class EarlierVersion {
 
             @Override
             public void matched(ChunkRef chunk) {
+                hasMatched = true;
                 nearestFirst(middle + shift).stream()
                         .filter(placed -> placed.chunk.equals(chunk))
                         .findFirst()
                         .ifPresent(placed -> shift = (placed.start + placed.end) / 2 - middle);
+            }
+
+            @Override
+            public boolean looksReplaced() {
+                return !hasMatched;
             }
         };
     }

@@ -76,7 +76,7 @@ final class Matcher {
         var found = new LinkedHashMap<ChunkRef.Tag, Candidate>();
         for (ChunkRef neighbour : neighbours) {
             boolean cannotTell = neighbour.equals(neighbours.getFirst())
-                    && (sketch.isSparse() || neighbour.sketch().isSparse());
+                    && (sketch.isSparse() || (neighbour.sketch().isSparse() && !isLongShot(neighbour, place)));
             if (cannotTell || sketch.sharedBins(neighbour.sketch()) > 0) {
                 found.putIfAbsent(neighbour.tag(), Candidate.of(neighbour, parent.isWhole()));
             }
@@ -97,6 +97,11 @@ final class Matcher {
                 .findFirst()
                 .ifPresent(place::matched);
         return best;
+    }
+
+    /** Data that does not compress is mostly packed or encrypted, and then a new version has nothing of the old. */
+    private static boolean isLongShot(ChunkRef unsketched, Neighbourhood place) {
+        return unsketched.storedLength() >= unsketched.length() && place.looksReplaced();
     }
 
     /** For each feature, the latest chunk that has it, whether that has reached the hints or not. */

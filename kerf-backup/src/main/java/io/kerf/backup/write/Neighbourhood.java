@@ -13,4 +13,9 @@ interface Neighbourhood {
 
     /** The new chunk turned out to be the same as this one, or most like it. */
     default void matched(ChunkRef chunk) {}
+
+    /** Whether this is a large file of which nothing so far was like the parent's version. */
+    default boolean looksReplaced() {
+        return false;
+    }
 }
