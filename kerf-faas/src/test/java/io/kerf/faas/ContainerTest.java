@@ -70,12 +70,12 @@ class ContainerTest {
                         return errno.errorcode[ctypes.get_errno()]
                     def main(args):
                         calls = [(56, flag | SIGHAND) for flag in (NEWUSER, UNTRACED, FILES)] + [(435, 0, 0), (317, 99), (157, 22, 99)]
-                        status = ThreadPoolExecutor().submit(subprocess.call, "true").result()
+                        status = ThreadPoolExecutor().submit(subprocess.call, ["sh", "-c", "kill -INT $$"]).result()
                         return {"errors": " ".join(error(*call) for call in calls), "status": status}
                     """);
 
             assertThat(node.invoke("try"))
-                    .isEqualTo("cold {\"errors\":\"EPERM EPERM EPERM ENOSYS EPERM EPERM\",\"status\":0}");
+                    .isEqualTo("cold {\"errors\":\"EPERM EPERM EPERM ENOSYS EPERM EPERM\",\"status\":-2}");
         }
     }
 

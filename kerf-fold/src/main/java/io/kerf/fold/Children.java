@@ -29,6 +29,10 @@ final class Children implements AutoCloseable {
         all.add(new Child(space, libraryData));
     }
 
+    boolean areAlive() {
+        return all.stream().anyMatch(child -> !child.space.userfault().hasEnded());
+    }
+
     boolean lackPages() {
         return all.stream().anyMatch(Child::lacksPages);
     }

@@ -195,6 +195,9 @@ public final class FoldableProcess implements AutoCloseable {
     private void foldStopped(StoppedProcess stopped, BooleanSupplier cancelled) throws IOException {
         MissingPages missing = pager == null ? null : pager.freeze(cancelled);
         if (memory != null && memory.isGone()) {
+            if (pager != null && pager.watchesChildren()) {
+                throw new IOException("a child of its earlier program is still running");
+            }
             forgetAddressSpace();
             missing = null;
         }

@@ -16,6 +16,7 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** A thread that gives a woken process its missing pages, and follows its changes of address map. It fills forked children too. */
 @SuppressWarnings("ThreadPriorityCheck") // It yields only while polling, to let the process that it serves run.
@@ -35,8 +36,10 @@ final class Pager implements AutoCloseable {
     private final Condition progressed = lock.newCondition();
     private final Children children = new Children();
     private final LibraryData libraryData = new LibraryData();
+    private final EventOrder order;
     private AddressSpace main;
     private boolean frozen = true;
+    private boolean hasFailed;
 
     /** Starts frozen. {@code onFailure} must kill the process. */
     Pager(
@@ -50,6 +53,7 @@ final class Pager implements AutoCloseable {
         this.userfault = userfault;
         this.workingSet = workingSet;
         this.onFailure = onFailure;
+        order = new EventOrder(process.pid(), userfault);
         main = new AddressSpace(userfault, set, MissingPages.all(set.addresses()));
         Thread.ofPlatform().name("kerf-pager-" + process.pid()).daemon().start(this::run);
     }
@@ -83,12 +87,11 @@ final class Pager implements AutoCloseable {
 
     /** Waits until no forked child lacks pages, and returns false if a failure has come first. */
     boolean awaitChildren() {
-        lock.lock();
-        try {
-            return awaitChildren(() -> false);
-        } finally {
-            lock.unlock();
-        }
+        return withLock(() -> awaitChildren(() -> false) && !hasFailed);
+    }
+
+    boolean watchesChildren() {
+        return withLock(children::areAlive);
     }
 
     void thaw() {
@@ -96,12 +99,7 @@ final class Pager implements AutoCloseable {
     }
 
     long missingBytes() {
-        lock.lock();
-        try {
-            return main.missing().bytes(main.set());
-        } finally {
-            lock.unlock();
-        }
+        return withLock(() -> main.missing().bytes(main.set()));
     }
 
     /** Starts over with every page of a new set missing. */
@@ -154,10 +152,14 @@ final class Pager implements AutoCloseable {
 
     /** Waits, with the lock, until no child lacks pages, and returns whether it came to that. */
     private boolean awaitChildren(BooleanSupplier cancelled) {
-        while (children.lackPages() && !cancelled.getAsBoolean() && !ended.isDone()) {
+        while (!areChildrenReady() && !cancelled.getAsBoolean() && !ended.isDone()) {
             progressed.awaitUninterruptibly();
         }
-        return !children.lackPages();
+        return areChildrenReady();
+    }
+
+    private boolean areChildrenReady() {
+        return !children.lackPages() && !order.doubtsFork();
     }
 
     private void run() {
@@ -169,6 +171,10 @@ final class Pager implements AutoCloseable {
                 try (Scratch scratch = Scratch.borrow()) {
                     busy = step(scratch);
                     progressed.signalAll();
+                } catch (IOException | RuntimeException | Error e) {
+                    // Before the lock is free, so that no child is let go meanwhile.
+                    hasFailed = true;
+                    throw e;
                 } finally {
                     lock.unlock();
                 }
@@ -195,9 +201,9 @@ final class Pager implements AutoCloseable {
 
     /** Faults come in bursts, and waking a sleeping core takes longer than serving one. */
     private void linger() throws IOException {
+        List<Descriptor> watched = watched();
         long start = System.nanoTime();
-        while (System.nanoTime() - start < LINGER_NANOS
-                && !userfault.descriptor().awaitReadable(0)) {
+        while (System.nanoTime() - start < LINGER_NANOS && Descriptor.awaitReadable(watched, 0) == 0) {
             Thread.yield();
         }
     }
@@ -211,11 +217,18 @@ final class Pager implements AutoCloseable {
             main.fillAhead(scratch, true);
         }
         children.step(scratch);
-        return children.haveWork() || main.hasFaults() || (!frozen && !main.isGone() && hasMoved());
+        return children.haveWork()
+                || order.isInDoubt()
+                || main.hasFaults()
+                || (!frozen && !main.isGone() && hasMoved());
     }
 
     private void readEvents() throws IOException {
         for (int i = 0; i < Scratch.BATCH_PAGES; i++) {
+            // While it is frozen, each event is our own doing.
+            if ((!frozen || order.isInDoubt()) && !order.beforeReading()) {
+                return;
+            }
             List<Mapping> mapped = List.of();
             if (hasMoved()) {
                 if (!userfault.descriptor().awaitReadable(0)) {
@@ -235,16 +248,21 @@ final class Pager implements AutoCloseable {
                 }
                 case Userfault.Forked(Userfault child) -> adopt(child);
                 case Userfault.Moved move -> {
+                    if (lacks(move.from(), move.from() + move.length())) {
+                        order.moved();
+                    }
                     main.moved(move);
                     libraryData.moved(move);
                 }
                 case Userfault.Dropped(long start, long end) -> {
                     if (!frozen) {
                         libraryData.refuseDiscarding(start, end);
+                        noteRemoval(start, end);
                         main.missing().remove(start, end);
                     }
                 }
                 case Userfault.Unmapped(long start, long end) -> {
+                    noteRemoval(start, end);
                     main.unmapped(new Range(start, end), mapped);
                     libraryData.unmapped(start, end);
                 }
@@ -252,9 +270,20 @@ final class Pager implements AutoCloseable {
         }
     }
 
+    private void noteRemoval(long start, long end) {
+        if (!frozen && lacks(start, end)) {
+            order.removed();
+        }
+    }
+
+    private boolean lacks(long start, long end) {
+        return !main.missing().within(start, end).isEmpty();
+    }
+
     private void adopt(Userfault child) throws IOException {
         AddressSpace space = main.forked(child);
         children.add(space, libraryData.copy());
+        order.forked();
         MissingPages missing = space.missing();
         if (missing.isEmpty()) {
             return;
@@ -272,6 +301,15 @@ final class Pager implements AutoCloseable {
 
     private boolean hasMoved() {
         return main.missing().first(true) != null;
+    }
+
+    private <T> T withLock(Supplier<T> question) {
+        lock.lock();
+        try {
+            return question.get();
+        } finally {
+            lock.unlock();
+        }
     }
 
     private void locked(Runnable action) {

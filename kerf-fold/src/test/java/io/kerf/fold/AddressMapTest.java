@@ -1,6 +1,7 @@
 package io.kerf.fold;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.kerf.fold.FoldableProcess.Waking;
 import io.kerf.testing.Needs;
@@ -148,6 +149,41 @@ class AddressMapTest {
         }
 
         assertThat(subject.ask("going = False\n[each() for each in workers]")).isEqualTo("[True, True, True, True]");
+    }
+
+    @Test
+    void aThreadMayForkRightAfterDiscardingMissingPages() throws IOException {
+        subject.ask("spawn(lambda: time.sleep(600)) and time.sleep(0.05)");
+
+        assertHolds(
+                "all(madvise(at + i * PAGE, 1, DONTNEED) or in_child(lambda: zeros(at + i * PAGE, 1)) for i in range(10))");
+    }
+
+    @Test
+    void aForkThatRacesWithDiscardsNeverGivesZerosTooEarly() throws IOException {
+        // Each page is given up before it is discarded.
+        String answer = subject.ask("""
+                given_up = ctypes.c_int(0)
+                def discard():
+                    for page in range(3990):
+                        given_up.value = page + 1; madvise(at + page * PAGE, 1, DONTNEED); time.sleep(0.0001)
+                def fork():
+                    child = os.fork()
+                    if child == 0: os._exit(0 if holds(at + given_up.value * PAGE, 10, given_up.value) else 1)
+                    return os.waitpid(child, 0)[1] == 0
+                spawn(discard) and all(fork() for _ in range(15))
+                """);
+
+        assertThat(answer).isEqualTo(subject.memory.failure().isPresent() ? Subject.DIED : "True");
+    }
+
+    @Test
+    void aProcessIsNotFoldedWhileAChildOfItsEarlierProgramRuns() throws IOException {
+        subject.ask("os.fork() or time.sleep(600)");
+        subject.ask("os.execv('/bin/sh', ['sh', '-c', 'echo ready; exec /bin/cat'])");
+
+        assertThatThrownBy(subject::fold).hasMessageContaining("earlier program");
+        assertThat(subject.ask("still here")).isEqualTo("still here");
     }
 
     @Test

@@ -78,7 +78,11 @@ final class Subject implements AutoCloseable {
 
     /** For Python, the value of the last line. */
     String ask(String lines) throws IOException {
-        tell(lines);
+        try {
+            tell(lines);
+        } catch (IOException closed) {
+            return DIED;
+        }
         return answer();
     }
 

@@ -94,13 +94,36 @@ class ThreadsAndSignalsTest {
     @EnumSource
     void anIgnoredSignalInterruptsNothingAfterAWakeAndAHandledOneDoes(Waking waking) throws Exception {
         try (var subject = Subject.python(waking)) {
-            subject.ask("import select; poller = select.epoll(); signal.signal(signal.SIGALRM, signal.SIG_IGN)\n0");
+            subject.ask("""
+                    import select
+                    poller, (watched, bell) = select.epoll(), os.pipe(); poller.register(watched, select.EPOLLIN)
+                    wait = lambda: syscall(232, poller.fileno(), allocate(1), 1, -1)
+                    0
+                    """);
             subject.cycle();
-            String wait = "signal.setitimer(0, 0.1)\nsyscall(232, poller.fileno(), allocate(1), 1, %d)";
 
-            assertThat(subject.ask(wait.formatted(200))).isEqualTo("0");
-            subject.ask("signal.signal(signal.SIGALRM, lambda *_: None)");
-            assertThat(subject.ask(wait.formatted(-1))).startsWith("InterruptedError");
+            assertThat(subject.ask("""
+                    waiting = spawn(wait); time.sleep(0.05)
+                    signal.pthread_kill(threading.enumerate()[-1].ident, signal.SIGWINCH); time.sleep(0.05)
+                    os.kill(os.getpid(), signal.SIGCONT); time.sleep(0.05)
+                    os.write(bell, b"!"), waiting(), os.read(watched, 1)
+                    """)).isEqualTo("(1, 1, b'!')");
+            assertThat(subject.ask(
+                            "signal.signal(signal.SIGALRM, lambda *_: None); signal.setitimer(0, 0.1, 0.1)\nwait()"))
+                    .startsWith("InterruptedError");
+        }
+    }
+
+    @Test
+    void ignoredSignalsDoNotPutOffATimeout() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("import select; signal.signal(signal.SIGALRM, signal.SIG_IGN)\n0");
+            subject.cycle();
+
+            assertThat(subject.ask("""
+                    pester = lambda: [(os.kill(os.getpid(), signal.SIGALRM), time.sleep(0.02)) for _ in iter(int, 1)]
+                    spawn(pester) and select.epoll().poll(0.3)
+                    """)).isEqualTo("[]");
         }
     }
 

@@ -71,7 +71,7 @@ final class ContainerSpec {
             }
             """;
 
-    /** The first process ignores signals that the runtime must not, so that is a shell. It reaps orphans too. */
+    /** Process 1 would ignore the tripwire's SIGKILL, so a shell takes that place. It also reaps orphans. */
     private static final List<String> INIT =
             List.of("/bin/sh", "-c", "\"$@\" & exec >/dev/null 2>&1 3>&-; wait $!", "init");
 

@@ -1,6 +1,7 @@
 """Serves OpenWhisk's /init and /run for one Python action, over the socket on descriptor 3."""
 import json
 import os
+import signal
 import sys
 
 CHANNEL = 3
@@ -68,6 +69,9 @@ def read_request(stream):
 
 
 def serve():
+    # The shell that starts this has both ignored, which the action's programs would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGQUIT, signal.SIG_DFL)
     os.set_inheritable(CHANNEL, False)
     requests, replies = open(CHANNEL, "rb"), open(CHANNEL, "wb", closefd=False)
     function, pid = None, os.getpid()

@@ -71,6 +71,7 @@ public final class Escort {
         } else if (!isOwnThread(thread) && !lodgers.contains(thread)) {
             receive(thread);
         } else if (stop.isInterrupt()) {
+            Interruptions.hideUnlessTimed(thread);
             Ptrace.leaveInterrupt(thread);
         } else if (stop.isExec() && lodgers.remove(thread)) {
             // A thread takes its leader's ID when it replaces the program.
@@ -78,7 +79,7 @@ public final class Escort {
             Ptrace.attempt(Ptrace.DETACH, thread, 0);
         } else if (stop.isSignal()) {
             // Untraced, an ignored signal would not have interrupted anything.
-            Interruptions.hide(thread);
+            Interruptions.hideUnlessTimed(thread);
             Ptrace.attempt(Ptrace.CONT, thread, stop.signal());
         } else {
             if (stop.isBirth()) {
@@ -91,6 +92,10 @@ public final class Escort {
     /** The parent waits too, so that its address map still shows what the child was given. */
     private void awaitBorn(int child) {
         if (child > 0 && !isOwnThread(child) && !lodgers.contains(child)) {
+            // Without its pages it may never reach its first stop. Only a tracee can be interrupted.
+            if (!awaitChildren.getAsBoolean() && Ptrace.attempt(Ptrace.INTERRUPT, child, 0) == 0) {
+                Syscall.KILL.attempt(child, SIGKILL);
+            }
             Ptrace.Stop first = Ptrace.awaitOne(child);
             if (first != null) {
                 pass(first);

@@ -94,21 +94,29 @@ public final class Proc {
     }
 
     static int[] threads(int pid) throws IOException {
-        String[] names = new File("/proc/" + pid + "/task").list();
-        if (names == null) {
+        int[] threads = threadsOrNone(pid);
+        if (threads.length == 0) {
             throw new IOException("the process has ended");
         }
-        return Arrays.stream(names).mapToInt(Integer::parseInt).toArray();
+        return threads;
+    }
+
+    /** How many threads are running, or waiting in the kernel where no signal could interrupt them. */
+    public static long busyThreads(int pid) {
+        int[] threads = threadsOrNone(pid);
+        return threads.length == 1
+                ? 1
+                : Arrays.stream(threads)
+                        .filter(thread -> "RD".indexOf(stateOf(pid + "/task/" + thread)) >= 0)
+                        .count();
+    }
+
+    public static boolean hasSeveralThreads(int pid) {
+        return threadsOrNone(pid).length > 1;
     }
 
     static boolean hasExited(int thread) {
-        try {
-            String stat = read(thread + "/stat");
-            int state = stat.lastIndexOf(')') + 2;
-            return state >= stat.length() || stat.charAt(state) == 'Z' || stat.charAt(state) == 'X';
-        } catch (IOException gone) {
-            return true;
-        }
+        return "ZX".indexOf(stateOf(Integer.toString(thread))) >= 0;
     }
 
     /** Any child of a process that has one thread. */
@@ -154,6 +162,24 @@ public final class Proc {
             }
         }
         return found;
+    }
+
+    private static int[] threadsOrNone(int pid) {
+        String[] names = new File("/proc/" + pid + "/task").list();
+        return names == null
+                ? new int[0]
+                : Arrays.stream(names).mapToInt(Integer::parseInt).toArray();
+    }
+
+    /** The letter of its state, which is X once it has gone. */
+    private static char stateOf(String task) {
+        try {
+            String stat = read(task + "/stat");
+            int state = stat.lastIndexOf(')') + 2;
+            return state < stat.length() ? stat.charAt(state) : 'X';
+        } catch (IOException gone) {
+            return 'X';
+        }
     }
 
     private static IntStream listedChildren(String task) throws IOException {

@@ -157,6 +157,12 @@ public final class StoppedProcess {
             stopped.add(thread);
             Interruptions.hide(thread);
         } else {
+            if (stop.isExec() && Ptrace.eventMessage(thread) != thread) {
+                // It has taken its leader's ID, and its own ends unreported.
+                stopping.remove(Ptrace.eventMessage(thread));
+                stopped.remove(thread);
+                stopping.add(thread);
+            }
             // A signal or an event got there first. Let it through, and stop again before any handler runs.
             Ptrace.attempt(Ptrace.INTERRUPT, thread, 0);
             escort.pass(stop);

@@ -78,8 +78,12 @@ public final class Userfault implements AutoCloseable {
 
     /** Whether the address space is gone, by exit or exec. */
     public boolean hasEnded() {
-        // A copy from an address that we cannot read changes nothing.
-        return control(UFFDIO_COPY, UNMAPPED, UNMAPPED, Pages.SIZE, 0, 0) == -Errno.ESRCH;
+        return probe() == -Errno.ESRCH;
+    }
+
+    /** Whether some thread has forked or changed the address map, and has not yet gone on from reporting it. */
+    public boolean isChanging() {
+        return probe() == -Errno.EAGAIN;
     }
 
     /** Lets the threads that wait for a range try again. */
@@ -112,6 +116,11 @@ public final class Userfault implements AutoCloseable {
     @Override
     public void close() {
         descriptor.close();
+    }
+
+    /** A copy from an address that we cannot read changes nothing. */
+    private long probe() {
+        return control(UFFDIO_COPY, UNMAPPED, UNMAPPED, Pages.SIZE, 0, 0);
     }
 
     /** Filling requests report their progress, even when they fail part-way, in their last field. */
