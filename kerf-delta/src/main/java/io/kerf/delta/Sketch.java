@@ -4,6 +4,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
+import java.util.zip.CRC32C;
 
 /**
  * Sixteen bytes from which the resemblance of two pieces of data can be estimated.
@@ -48,12 +49,16 @@ public record Sketch(long low, long high) {
 
     /** A hash that most small edits leave unchanged. It looks at the end only, since files often begin alike. */
     public static long stableHash(byte[] data, int from, int to) {
-        int tail = Math.max(from, to - STABLE_TAIL);
         long least = Long.MAX_VALUE;
-        for (long hash : smallestHashes(data, tail, to)) {
+        for (long hash : smallestHashes(data, Math.max(from, to - STABLE_TAIL), to)) {
             least = Math.min(least, hash);
         }
-        return least == Long.MAX_VALUE ? Arrays.hashCode(Arrays.copyOfRange(data, tail, to)) : least;
+        if (least != Long.MAX_VALUE) {
+            return least;
+        }
+        var whole = new CRC32C();
+        whole.update(data, from, to - from);
+        return whole.getValue();
     }
 
     /** In how many of the eight bins the two agree. */

@@ -139,7 +139,7 @@ final class Encoder {
     }
 
     private Payload compress(Digest digest) {
-        // Small files gain more from being joined than this gives up, and reading them leaves less time.
+        // Opening small files takes much of the processor, and joining them saves far more space than this gives up.
         Zstd.Pace pace = digest.isJoined() ? Zstd.Pace.BRISK : Zstd.Pace.USUAL;
         return Payload.whole(digest.data(), pass.settings().compression(), pace);
     }
