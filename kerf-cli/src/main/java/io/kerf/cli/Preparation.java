@@ -19,6 +19,9 @@ import org.sqlite.util.LibraryLoaderUtil;
 
 /** The launcher's one-time work, which shortens every later start. */
 public final class Preparation {
+    /** Makes the sample give as many chunks as a large backup has. */
+    public static final String SMALL_CHUNKS = "kerf:min=2048,avg=8192,max=65536";
+
     /** Enough for the JVM to record which methods grow hot, so that later runs compile them from the start. */
     private static final int SMALL_FILES = 8000;
 
@@ -55,6 +58,30 @@ public final class Preparation {
 
     /** The JVM records the classes that this loads and links. */
     private static void rehearse(Path folder) throws IOException {
+        Path data = writeSample(folder);
+        var environment = Map.of("KERF_PASSWORD", "rehearsal", "HOME", folder.toString());
+        Context.ofProcess();
+        HeapKeeper.start();
+        HeadStart.forBackup();
+        RawArguments.recover(new String[0]);
+        run(environment, "--help");
+        run(environment, "backup", "--help");
+        run(environment, "backup", data.toString());
+        Files.write(data.resolve("file1"), new byte[2]);
+        run(environment, "backup", data.toString(), "--json");
+        run(environment, "backup", data.toString(), "--reread", "--chunker", SMALL_CHUNKS);
+        run(environment, "snapshots");
+        run(
+                environment,
+                "restore",
+                "latest",
+                "--target",
+                folder.resolve("restored").toString());
+        run(environment, "prune");
+    }
+
+    /** Returns a new folder of large and small files. */
+    public static Path writeSample(Path folder) throws IOException {
         Path data = Files.createDirectories(folder.resolve("data"));
         var random = new SplittableRandom(1);
         for (int size = 1; size < 8 << 20; size *= 3) {
@@ -66,25 +93,7 @@ public final class Preparation {
         for (int file = 0; file < SMALL_FILES; file++) {
             Files.writeString(data.resolve("small" + file), (random.nextLong() + "\n").repeat(1 + file % 500));
         }
-        var environment = Map.of("KERF_PASSWORD", "rehearsal", "HOME", folder.toString());
-        Context.ofProcess();
-        HeapKeeper.start();
-        HeadStart.forBackup();
-        RawArguments.recover(new String[0]);
-        run(environment, "--help");
-        run(environment, "backup", "--help");
-        run(environment, "backup", data.toString());
-        Files.write(data.resolve("file1"), new byte[2]);
-        run(environment, "backup", data.toString(), "--json");
-        run(environment, "backup", data.toString(), "--reread", "--chunker", "kerf:min=2048,avg=8192,max=65536");
-        run(environment, "snapshots");
-        run(
-                environment,
-                "restore",
-                "latest",
-                "--target",
-                folder.resolve("restored").toString());
-        run(environment, "prune");
+        return data;
     }
 
     /** Runs a command that must succeed, and returns its output. */

@@ -2,15 +2,14 @@ package io.kerf.cli.server;
 
 import static io.kerf.cli.Preparation.run;
 
+import io.kerf.cli.Preparation;
 import io.kerf.remote.server.ServerSettings;
 import io.kerf.remote.server.StorageServer;
 import io.kerf.remote.server.StoreHome;
 import io.kerf.remote.settings.Settings;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.SplittableRandom;
 
 /**
  * Runs common commands against a throwaway server on loopback, so that the launcher can record the network's classes.
@@ -22,13 +21,7 @@ public final class Rehearsal {
     /** The last argument is a scratch folder. */
     public static void main(String[] args) throws IOException {
         Path folder = Path.of(args[args.length - 1]);
-        Path data = Files.createDirectories(folder.resolve("data"));
-        var random = new SplittableRandom(1);
-        for (int size = 100; size < 4 << 20; size *= 4) {
-            Files.writeString(
-                    data.resolve("file" + size),
-                    random.ints(size / 10).boxed().toList().toString());
-        }
+        Path data = Preparation.writeSample(folder);
         Path own = folder.resolve("server");
         Settings settings = ServerSettings.in(own).with(ServerSettings.LISTEN, "127.0.0.1:0");
         try (StorageServer server = StorageServer.start(new StoreHome(own, settings, Map.of()), _ -> {})) {
@@ -39,6 +32,7 @@ public final class Rehearsal {
             run(environment, "init", "--invite", run(environment, "user", "add", "user", "--dir", own.toString()));
             run(environment, "backup", data.toString());
             run(environment, "backup", data.toString(), "--json");
+            run(environment, "backup", data.toString(), "--reread", "--chunker", Preparation.SMALL_CHUNKS);
             run(
                     environment,
                     "restore",
