@@ -24,11 +24,14 @@ import org.jspecify.annotations.Nullable;
  * batch asks the store and the key source once. Matching and all callbacks run in order on the one calling thread.
  */
 final class Pipeline implements AutoCloseable {
-    private static final int BATCH_BYTES = 5 << 19;
+    private static final int LOCAL_BATCH_BYTES = 5 << 19;
+
+    /** Each batch costs a call to the key manager, which is dear for both sides. */
+    private static final int REMOTE_BATCH_BYTES = 4 << 20;
+
     private static final int BATCH_STEPS = 256;
     private static final int MAX_HASHING = 4;
-    private static final int MIN_ENCODING = 3;
-    private static final int MAX_ENCODING = 16;
+    private static final int MAX_ENCODING = 12;
     /** Hints lie all over their database, so a write costs nearly as much for a few as for many. */
     private static final int HINTS_PER_WRITE = 256;
 
@@ -68,12 +71,14 @@ final class Pipeline implements AutoCloseable {
         byte @Nullable [] room;
 
         int bytes;
+        CompletableFuture<?> asking = CompletableFuture.completedFuture(true);
     }
 
     private final Pass pass;
     private final Workers workers;
     private final Matcher matcher;
     private final Encoder encoder;
+    private final int batchBytes;
     private final int hashingDepth;
     private final int encodingDepth;
     private final Deque<Batch> hashing = new ArrayDeque<>();
@@ -90,9 +95,9 @@ final class Pipeline implements AutoCloseable {
         this.matcher = matcher;
         this.encoder = encoder;
         this.hashingDepth = Math.clamp(workers.cores(), 1, MAX_HASHING);
-        // Behind a server each batch waits for a round trip, so more must be under way.
+        this.encodingDepth = Math.min(workers.cores() + 2, MAX_ENCODING);
         boolean isRemote = pass.repository().keyring().keySource() == null;
-        this.encodingDepth = isRemote ? MAX_ENCODING : Math.clamp(workers.cores() + 2L, MIN_ENCODING, MAX_ENCODING);
+        this.batchBytes = isRemote ? REMOTE_BATCH_BYTES : LOCAL_BATCH_BYTES;
     }
 
     /** Takes a part of a large file. The caller may use its array again. */
@@ -113,7 +118,7 @@ final class Pipeline implements AutoCloseable {
 
     void then(Step step) throws IOException {
         filling.steps.add(step);
-        if (filling.bytes >= BATCH_BYTES || filling.steps.size() >= BATCH_STEPS) {
+        if (filling.bytes >= batchBytes || filling.steps.size() >= BATCH_STEPS) {
             advance(hashingDepth, encodingDepth);
         }
     }
@@ -139,13 +144,13 @@ final class Pipeline implements AutoCloseable {
 
     private Bytes copyIn(Bytes content) throws IOException {
         int length = content.length();
-        if (filling.bytes > 0 && filling.bytes + length > BATCH_BYTES) {
+        if (filling.bytes > 0 && filling.bytes + length > batchBytes) {
             advance(hashingDepth, encodingDepth);
         }
         byte[] room = filling.room;
         if (room == null) {
-            room = length > BATCH_BYTES || spareRooms.isEmpty()
-                    ? new byte[Math.max(length, BATCH_BYTES)]
+            room = length > batchBytes || spareRooms.isEmpty()
+                    ? new byte[Math.max(length, batchBytes)]
                     : spareRooms.pop();
             filling.room = room;
         }
@@ -161,10 +166,18 @@ final class Pipeline implements AutoCloseable {
             encode(hashing.getFirst());
             encoding.add(hashing.removeFirst());
         }
-        while (encoding.size() > leaveEncoding) {
+        while (mustDeliver(leaveEncoding)) {
             deliver(encoding.getFirst());
             encoding.removeFirst();
         }
+    }
+
+    /** Batches that still wait for a server's answer give the cores no work, so more of those may be under way. */
+    private boolean mustDeliver(int leave) {
+        if (leave == 0 || encoding.size() > MAX_ENCODING) {
+            return !encoding.isEmpty();
+        }
+        return encoding.stream().filter(batch -> batch.asking.isDone()).count() >= leave;
     }
 
     private void encode(Batch batch) throws IOException {
@@ -180,6 +193,7 @@ final class Pipeline implements AutoCloseable {
             plans.add(matcher.plan(digests.get(plans.size()), hints.get(plans.size()), job.place, job.result));
         }
         CompletableFuture<Answers> answers = workers.blocking(() -> ask(plans));
+        batch.asking = answers;
         for (int i = 0; i < plans.size(); i++) {
             Plan plan = plans.get(i);
             CompletableFuture<ChunkRef> result = batch.jobs.get(i).result;
@@ -244,7 +258,7 @@ final class Pipeline implements AutoCloseable {
                 arrivals.add(arrival);
             }
         }
-        if (batch.room != null && batch.room.length == BATCH_BYTES) {
+        if (batch.room != null && batch.room.length == batchBytes) {
             spareRooms.push(batch.room);
         }
         if (arrivals.size() >= HINTS_PER_WRITE) {
