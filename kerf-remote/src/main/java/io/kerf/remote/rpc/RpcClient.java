@@ -5,6 +5,7 @@ import io.grpc.ManagedChannel;
 import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.ChannelOption;
+import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.PinnedTrust;
@@ -71,6 +72,7 @@ public final class RpcClient implements Closeable {
     private final Duration patience;
     private final List<Line> lines = new ArrayList<>();
     private final AtomicInteger current = new AtomicInteger();
+    private final ClientThreads threads;
     private volatile boolean hasAnswered;
 
     /** Connects at the first call. {@code patience} is how long a call is repeated while the server is away. */
@@ -84,6 +86,7 @@ public final class RpcClient implements Closeable {
         Tls.silenceLibraries();
         this.target = target;
         this.patience = patience;
+        this.threads = ClientThreads.share();
         for (Address address : target.addresses) {
             lines.add(lineTo(address, identity, scrutiny));
         }
@@ -97,6 +100,8 @@ public final class RpcClient implements Closeable {
                 .overrideAuthority(target.role + ".kerf.invalid")
                 .sslContext(Tls.forClient(trust, identity))
                 .withOption(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_MILLIS)
+                .eventLoopGroup(threads.group)
+                .channelType(NioSocketChannel.class)
                 .directExecutor()
                 .disableRetry()
                 .maxInboundMessageSize(MAX_REPLY_BYTES)
@@ -136,6 +141,7 @@ public final class RpcClient implements Closeable {
     @Override
     public void close() {
         lines.forEach(line -> line.channel.shutdownNow());
+        threads.close();
     }
 
     private <R> R attemptEach(Method<?, R> method, byte[] request, Supplier<CallOptions> options) throws IOException {
