@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -46,48 +47,71 @@ public final class Sealer {
 
     /** Returns the header, the IV and the encrypted payload, in that order. */
     public byte[] seal(byte[] header, byte[] payload) {
+        return seal(header, List.of(ByteBuffer.wrap(payload)));
+    }
+
+    /** The same for a payload in parts, each of which must have an array. */
+    public byte[] seal(byte[] header, List<ByteBuffer> payload) {
+        int length = 0;
+        for (ByteBuffer part : payload) {
+            length += part.remaining();
+        }
         byte[] iv = syntheticIv(header, header.length, payload);
-        byte[] sealed = Arrays.copyOf(header, header.length + IV_BYTES + payload.length);
+        byte[] sealed = Arrays.copyOf(header, header.length + IV_BYTES + length);
         System.arraycopy(iv, 0, sealed, header.length, IV_BYTES);
-        crypt(iv, payload, 0, sealed, header.length + IV_BYTES, payload.length);
+        crypt(iv, payload, sealed, header.length + IV_BYTES);
         return sealed;
     }
 
     /** The payload; empty if any byte was altered or the key is another. */
     public Optional<byte[]> open(byte[] sealed, int headerLength) {
-        int start = headerLength + IV_BYTES;
-        if (sealed.length < start) {
-            return Optional.empty();
-        }
-        byte[] iv = Arrays.copyOfRange(sealed, headerLength, start);
-        byte[] payload = new byte[sealed.length - start];
-        crypt(iv, sealed, start, payload, 0, payload.length);
-        boolean authentic = MessageDigest.isEqual(iv, syntheticIv(sealed, headerLength, payload));
-        return authentic ? Optional.of(payload) : Optional.empty();
+        byte[] payload = new byte[Math.max(0, sealed.length - headerLength - IV_BYTES)];
+        return openInto(payload, sealed, headerLength) ? Optional.of(payload) : Optional.empty();
     }
 
-    private byte[] syntheticIv(byte[] header, int headerLength, byte[] payload) {
+    /** Puts the payload at the start of an array, and returns whether it is authentic. If not, nothing there may be used. */
+    public boolean openInto(byte[] room, byte[] sealed, int headerLength) {
+        int start = headerLength + IV_BYTES;
+        int length = sealed.length - start;
+        if (length < 0) {
+            return false;
+        }
+        byte[] iv = Arrays.copyOfRange(sealed, headerLength, start);
+        crypt(iv, List.of(ByteBuffer.wrap(sealed, start, length)), room, 0);
+        return MessageDigest.isEqual(iv, syntheticIv(sealed, headerLength, List.of(ByteBuffer.wrap(room, 0, length))));
+    }
+
+    private byte[] syntheticIv(byte[] header, int headerLength, List<ByteBuffer> payload) {
         Mac mac = macKey.newMac();
         mac.update(ByteBuffer.allocate(Integer.BYTES).putInt(headerLength).array());
         mac.update(header, 0, headerLength);
-        mac.update(payload);
+        for (ByteBuffer part : payload) {
+            mac.update(part.array(), startOf(part), part.remaining());
+        }
         return Arrays.copyOf(mac.doFinal(), IV_BYTES);
     }
 
-    private void crypt(byte[] iv, byte[] from, int fromStart, byte[] to, int toStart, int length) {
+    private void crypt(byte[] iv, List<ByteBuffer> from, byte[] to, int toStart) {
         try {
             Cipher idle = IDLE_CIPHERS.poll();
             Cipher cipher = idle != null ? idle : Cipher.getInstance("AES/CTR/NoPadding");
             cipher.init(Cipher.ENCRYPT_MODE, cipherKey, new IvParameterSpec(iv));
-            int slice = BYTES_SO_FAR.getAndAdd(length) < FIRST_BYTES ? FIRST_SLICE : LATER_SLICE;
-            int written = 0;
-            for (int done = 0; done < length; done += slice) {
-                written += cipher.update(from, fromStart + done, Math.min(slice, length - done), to, toStart + written);
+            int at = toStart;
+            for (ByteBuffer part : from) {
+                int length = part.remaining();
+                int slice = BYTES_SO_FAR.getAndAdd(length) < FIRST_BYTES ? FIRST_SLICE : LATER_SLICE;
+                for (int done = 0; done < length; done += slice) {
+                    at += cipher.update(part.array(), startOf(part) + done, Math.min(slice, length - done), to, at);
+                }
             }
-            cipher.doFinal(to, toStart + written);
+            cipher.doFinal(to, at);
             IDLE_CIPHERS.add(cipher);
         } catch (GeneralSecurityException impossible) {
             throw new IllegalStateException(impossible);
         }
+    }
+
+    private static int startOf(ByteBuffer part) {
+        return part.arrayOffset() + part.position();
     }
 }

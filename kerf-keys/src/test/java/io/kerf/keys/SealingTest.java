@@ -3,9 +3,11 @@ package io.kerf.keys;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -16,6 +18,20 @@ class SealingTest {
     @Property(seed = "1", tries = 200)
     void whatIsSealedOpens(@ForAll byte[] header, @ForAll byte[] payload) {
         assertThat(sealer.open(sealer.seal(header, payload), header.length)).contains(payload);
+    }
+
+    @Test
+    void aPayloadInPartsIsSealedAsTheWholeIs() {
+        var sealer = new Sealer(Secret.random());
+        byte[] header = {1, 2};
+        byte[] whole = new byte[100_003];
+        new Random(1).nextBytes(whole);
+        List<ByteBuffer> parts = List.of(
+                ByteBuffer.wrap(whole, 0, 7),
+                ByteBuffer.allocate(0),
+                ByteBuffer.wrap(whole, 7, whole.length - 7).slice());
+
+        assertThat(sealer.seal(header, parts)).isEqualTo(sealer.seal(header, whole));
     }
 
     @Test

@@ -5,6 +5,7 @@ import static io.kerf.store.wire.WireReader.require;
 import io.kerf.delta.BadEncodingException;
 import io.kerf.delta.Bytes;
 import io.kerf.delta.PatchCodec;
+import io.kerf.delta.Scratch;
 import io.kerf.delta.Zstd;
 import io.kerf.keys.Sealer;
 import io.kerf.keys.Secret;
@@ -14,7 +15,7 @@ import io.kerf.store.StoredObject;
 import io.kerf.store.wire.WireReader;
 import io.kerf.store.wire.WireWriter;
 import java.io.IOException;
-import java.util.Arrays;
+import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -92,8 +93,13 @@ public record Payload(
     /** Makes the object, and proves that it decodes to the original before anyone relies on it. */
     public StoredObject seal(Sealer sealer, List<ObjectId> references, Bytes original, byte[] base) throws IOException {
         try {
-            StoredObject object = StoredObject.parse(sealer.seal(StoredObject.header(references), toBytes()));
-            require(open(object, sealer).decodesTo(original, base), "it decodes to other bytes");
+            StoredObject object = StoredObject.parse(sealer.seal(StoredObject.header(references), parts()));
+            try (Scratch opened = Scratch.borrow(object.length())) {
+                require(
+                        sealer.openInto(opened.array(), object.bytes(), object.bodyStart()),
+                        "it does not match its key");
+                require(parse(opened.array()).decodesTo(original, base), "it decodes to other bytes");
+            }
             return object;
         } catch (DamagedException fault) {
             throw new IOException(
@@ -112,15 +118,18 @@ public record Payload(
                 };
     }
 
-    public byte[] toBytes() {
+    /** The bytes that {@link #parse} reads, padding included. */
+    List<ByteBuffer> parts() {
         var header = new WireWriter().number(codec).number(length);
         if (baseKey != null) {
             header.raw(baseKey.toBytes());
         }
         header.number(encoded.length());
-        byte[] bytes = Arrays.copyOf(header.toBytes(), padme(header.size() + encoded.length()));
-        encoded.copyTo(bytes, header.size());
-        return bytes;
+        int size = header.size() + encoded.length();
+        return List.of(
+                ByteBuffer.wrap(header.toBytes()),
+                ByteBuffer.wrap(encoded.array(), encoded.start(), encoded.length()),
+                ByteBuffer.allocate(padme(size) - size));
     }
 
     /** Rounds a length up so that it reveals only O(log log n) bits (Nikitin et al., "Reducing Metadata Leakage"). */

@@ -11,6 +11,7 @@ import io.kerf.delta.Sketch;
 import io.kerf.delta.Zstd;
 import io.kerf.keys.KeyFile;
 import io.kerf.keys.Keyring;
+import io.kerf.keys.Sealer;
 import io.kerf.keys.Secret;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileTime;
@@ -60,11 +61,11 @@ class ParserFuzzTest {
         add(Parser.PACK, 0, Pack.of(List.of(object, object)).bytes());
         add(Parser.PARITY, 0, Parity.of(List.of(BASE), 2));
         add(Parser.OBJECT, 0, object.bytes());
-        add(Parser.PAYLOAD, 0, Payload.whole(Bytes.of(BASE), 3, Zstd.Pace.USUAL).toBytes());
+        add(Parser.PAYLOAD, 0, bytesOf(Payload.whole(Bytes.of(BASE), 3, Zstd.Pace.USUAL)));
         add(
                 Parser.PAYLOAD,
                 1,
-                Payload.patch(Bytes.of(BASE), BASE, KEY, 3, 100).orElseThrow().toBytes());
+                bytesOf(Payload.patch(Bytes.of(BASE), BASE, KEY, 3, 100).orElseThrow()));
         add(Parser.PATCH, 0, PatchCodec.encode(BASE, BASE, 3));
         add(
                 Parser.KEY_FILE,
@@ -122,5 +123,10 @@ class ParserFuzzTest {
                 .toBytes();
         assertThat(ParserFuzzTarget.parse(seed)).isNotNull();
         Files.write(folder.resolve("corpus").resolve(parser.name() + references), seed);
+    }
+
+    private static byte[] bytesOf(Payload payload) {
+        var sealer = new Sealer(KEY);
+        return sealer.open(sealer.seal(new byte[0], payload.parts()), 0).orElseThrow();
     }
 }
