@@ -288,8 +288,7 @@ final class Pager implements AutoCloseable {
         if (missing.isEmpty()) {
             return;
         }
-        // No event announces MADV_WIPEONFORK or MADV_DONTFORK. The escort holds the forking thread until we have
-        // looked.
+        // No event announces MADV_WIPEONFORK or MADV_DONTFORK. The forking thread is held while we look.
         List<Mapping> mappings = Proc.mappings(process.pid());
         if (mappings.isEmpty()) {
             throw new IOException("it ended during a fork");
