@@ -14,7 +14,7 @@ run_prepared() {
   how=$1
   shift
   run_java "$how" -Dorg.sqlite.lib.path="$prepared" -Dorg.sqlite.lib.name=sqlite.lib \
-    -DZstdNativePath="$prepared/zstd.lib" "$@"
+    -DZstdNativePath="$prepared/zstd.lib" -Djava.library.path="$prepared" "$@"
 }
 
 prepare() (

@@ -37,7 +37,7 @@ public final class Preparation {
         }
     }
 
-    /** Left alone, both libraries unpack themselves on every start, and a killed process leaves the copies behind. */
+    /** Left alone, the libraries unpack themselves on every start, and a killed process leaves the copies behind. */
     private static void unpackNativeLibraries(Path folder) throws IOException {
         unpack(
                 LibraryLoaderUtil.getNativeLibResourcePath() + "/" + LibraryLoaderUtil.getNativeLibName(),
@@ -48,6 +48,18 @@ public final class Preparation {
                 "/" + system + "/" + System.getProperty("os.arch") + "/libzstd-jni-" + ZstdVersion.VERSION
                         + (isMac ? ".dylib" : ".so"),
                 folder.resolve("zstd.lib"));
+        unpackNetworkLibraries(folder);
+    }
+
+    /** Netty looks on the library path first, and does without where it has none for the platform. */
+    private static void unpackNetworkLibraries(Path folder) throws IOException {
+        String processor = System.getProperty("os.arch").equals("aarch64") ? "aarch_64" : "x86_64";
+        for (String library : List.of("tcnative_linux", "transport_native_epoll")) {
+            String name = System.mapLibraryName("io_grpc_netty_shaded_netty_" + library + "_" + processor);
+            if (Preparation.class.getResource("/META-INF/native/" + name) != null) {
+                unpack("/META-INF/native/" + name, folder.resolve(name));
+            }
+        }
     }
 
     private static void unpack(String resource, Path file) throws IOException {
