@@ -57,11 +57,15 @@ public final class PageFingerprints {
     }
 
     private static long stable(long word) {
-        if (word < HEAP_START || !Pages.mayBePointer(word)) {
-            return word;
-        }
-        boolean shiftable = word < HEAP_END && word % Long.BYTES == 0;
-        return HEAP_START | (word & (shiftable ? STEP - 1 : Pages.SIZE - 1));
+        long isData = allIfNegative(word | (word - HEAP_START) | (Pages.END_OF_USER_SPACE - 1 - word));
+        long isUnshiftable = allIfNegative((HEAP_END - 1 - word) | -(word & (Long.BYTES - 1)));
+        long asPointer = HEAP_START | (word & ((STEP - 1) | (isUnshiftable & (Pages.SIZE - 1))));
+        return (word & isData) | (asPointer & ~isData);
+    }
+
+    /** A mask in place of a branch, which the mix of pointers and data in a heap would often mispredict. */
+    private static long allIfNegative(long value) {
+        return value >> (Long.SIZE - 1);
     }
 
     private static long mix(long value) {

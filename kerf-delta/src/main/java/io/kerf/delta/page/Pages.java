@@ -14,7 +14,7 @@ public final class Pages {
     private static final VarHandle WORD = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
     private static final byte[] ZERO = new byte[SIZE];
     private static final long LOWEST_ADDRESS = 1L << 16;
-    private static final long END_OF_USER_SPACE = 1L << 47;
+    static final long END_OF_USER_SPACE = 1L << 47;
 
     private Pages() {}
 
