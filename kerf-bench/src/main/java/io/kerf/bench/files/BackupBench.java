@@ -3,6 +3,7 @@ package io.kerf.bench.files;
 import static io.kerf.bench.files.Machine.median;
 import static io.kerf.bench.files.Machine.print;
 
+import io.kerf.bench.Launcher;
 import io.kerf.bench.files.Tool.Cost;
 import io.kerf.bench.files.Tool.Kind;
 import java.io.IOException;
@@ -31,7 +32,7 @@ public final class BackupBench {
     private int restores;
 
     private BackupBench(Path corpus, Path scratch) {
-        Path launcher = Path.of(System.getProperty("kerf.launcher", "kerf")).toAbsolutePath();
+        Path launcher = Launcher.PATH;
         this.corpus = corpus;
         this.scratch = scratch;
         this.tools = Arrays.stream(

@@ -3,6 +3,7 @@ package io.kerf.bench.fold;
 import static io.kerf.bench.fold.FoldBench.mib;
 import static io.kerf.bench.fold.FoldBench.print;
 
+import io.kerf.bench.Launcher;
 import io.kerf.faas.Action;
 import io.kerf.faas.Agent;
 import io.kerf.faas.agent.Folders;
@@ -191,7 +192,7 @@ public final class ClusterBench implements Hub.Roll, AutoCloseable {
                 List.of("faas", "agent", "--dir", folder.resolve(name).toString()));
         line.addAll(List.of("--controller", address.toString(), "--invite", invite));
         line.addAll(List.of(flags));
-        processes.add(new KerfProcess(folder.resolve(name + ".log"), "Joined", LivePlatform.JVM_FLAGS, line));
+        processes.add(new KerfProcess(folder.resolve(name + ".log"), "Joined", Launcher.command(line)));
     }
 
     private Agent agent(String name, Address address, String... flags) throws IOException {

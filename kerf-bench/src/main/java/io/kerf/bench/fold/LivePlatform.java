@@ -1,6 +1,6 @@
 package io.kerf.bench.fold;
 
-import io.kerf.cli.Kerf;
+import io.kerf.bench.Launcher;
 import io.kerf.faas.agent.Folders;
 import io.kerf.faas.http.ApiClient;
 import io.kerf.faas.node.NodeFolder;
@@ -12,25 +12,14 @@ import java.util.List;
 
 /** {@code kerf faas up} in a JVM of its own. */
 public final class LivePlatform implements AutoCloseable {
-    /** As the launcher gives them. */
-    static final List<String> JVM_FLAGS = List.of(
-            "--enable-native-access=ALL-UNNAMED",
-            "-XX:+UseSerialGC",
-            "-Xms32m",
-            "-Xmn16m",
-            "-XX:TrimNativeHeapInterval=5000");
-
     private final Path folder = Files.createTempDirectory("kerf-bench");
     private final Process process;
 
     public LivePlatform(String... options) throws IOException {
-        var command = new ArrayList<String>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-        command.addAll(JVM_FLAGS);
-        command.addAll(List.of("-cp", System.getProperty("java.class.path"), Kerf.class.getName(), "faas", "up"));
+        var command = new ArrayList<>(List.of("faas", "up"));
         command.addAll(List.of("--dir", folder.toString(), "--listen", "127.0.0.1:0"));
         command.addAll(List.of(options));
-        process = new ProcessBuilder(command)
+        process = Launcher.command(command)
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         if (process.inputReader().readLine() == null) {

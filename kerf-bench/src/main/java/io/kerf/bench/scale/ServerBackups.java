@@ -4,6 +4,7 @@ import static io.kerf.bench.scale.ScaleBench.median;
 import static io.kerf.bench.scale.ScaleBench.report;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.kerf.bench.Launcher;
 import io.kerf.testing.Shell;
 import io.kerf.testing.servers.Postgres;
 import io.kerf.testing.servers.S3Proxy;
@@ -22,9 +23,6 @@ import java.util.stream.Stream;
 
 /** First backups of one tree through the real launcher, each to a server and a store that are new. */
 final class ServerBackups implements AutoCloseable {
-    private static final String LAUNCHER = Path.of(System.getProperty("kerf.launcher", "kerf"))
-            .toAbsolutePath()
-            .toString();
 
     private final Path tree;
     private final Path scratch = Files.createTempDirectory("kerf-scale-bench");
@@ -170,8 +168,7 @@ final class ServerBackups implements AutoCloseable {
         }
 
         private Process start(Stream<String> arguments) throws IOException {
-            var builder = new ProcessBuilder(
-                            Stream.concat(Stream.of(LAUNCHER), arguments).toList())
+            var builder = Launcher.command(arguments.toList())
                     .directory(tree.toFile())
                     .redirectError(ProcessBuilder.Redirect.appendTo(
                             home.resolve("errors").toFile()));

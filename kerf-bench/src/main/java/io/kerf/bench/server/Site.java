@@ -2,6 +2,7 @@ package io.kerf.bench.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.kerf.bench.Launcher;
 import io.kerf.cli.Context;
 import io.kerf.cli.Kerf;
 import io.kerf.cli.Output;
@@ -21,14 +22,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** A scratch folder, with the servers and users that one benchmark makes in it. All run through the real launcher. */
 final class Site implements AutoCloseable {
     private static final String PASSWORD = "benchmark";
-    private static final String LAUNCHER = Path.of(System.getProperty("kerf.launcher", "kerf"))
-            .toAbsolutePath()
-            .toString();
 
     /** A running server or key manager. */
     record Daemon(Process process, Path folder, Address address) {
@@ -77,8 +74,7 @@ final class Site implements AutoCloseable {
 
         /** Runs a command as a process in a folder, and returns its seconds. */
         double time(Path folder, String... arguments) throws IOException {
-            var builder = new ProcessBuilder(Stream.concat(Stream.of(LAUNCHER), Stream.of(arguments))
-                            .toList())
+            var builder = Launcher.command(List.of(arguments))
                     .directory(folder.toFile())
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .redirectError(ProcessBuilder.Redirect.INHERIT);
@@ -111,9 +107,9 @@ final class Site implements AutoCloseable {
     Daemon start(String command, String settingsFile, String settings, String... flags) throws IOException {
         Path own = Files.createTempDirectory(folder, command);
         Files.writeString(own.resolve(settingsFile), settings);
-        var line = new ArrayList<>(List.of(LAUNCHER, command, "--dir", own.toString()));
+        var line = new ArrayList<>(List.of(command, "--dir", own.toString()));
         line.addAll(List.of(flags));
-        Process process = new ProcessBuilder(line).redirectErrorStream(true).start();
+        Process process = Launcher.command(line).redirectErrorStream(true).start();
         processes.add(process);
         String last = "";
         for (String next; (next = process.inputReader().readLine()) != null; last = next) {

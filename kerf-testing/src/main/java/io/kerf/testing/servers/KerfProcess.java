@@ -13,6 +13,17 @@ public final class KerfProcess implements AutoCloseable {
 
     /** Returns once its output, which goes to {@code log}, has the words {@code ready}. */
     public KerfProcess(Path log, String ready, List<String> javaOptions, List<String> arguments) throws IOException {
+        this(log, ready, withTheseClasses(log, javaOptions, arguments));
+    }
+
+    /** The same for a command line of the caller's own. */
+    public KerfProcess(Path log, String ready, ProcessBuilder command) throws IOException {
+        this.log = log;
+        process = Processes.start(command, log, ready);
+        Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
+    }
+
+    private static ProcessBuilder withTheseClasses(Path log, List<String> javaOptions, List<String> arguments) {
         var line = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:+UseSerialGC",
@@ -24,9 +35,7 @@ public final class KerfProcess implements AutoCloseable {
         line.addAll(javaOptions);
         line.add("io.kerf.cli.Kerf");
         line.addAll(arguments);
-        this.log = log;
-        process = Processes.start(new ProcessBuilder(line), log, ready);
-        Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
+        return new ProcessBuilder(line);
     }
 
     public Process process() {
