@@ -57,7 +57,7 @@ public final class StoreCalls {
 
     private static final Codec<ObjectId> ID = new Codec<>(WireWriter::id, WireReader::id);
     private static final Codec<StoredObject> OBJECT =
-            new Codec<>((out, object) -> out.bytes(object.bytes()), in -> StoredObject.parse(in.bytes()));
+            new Codec<>((out, object) -> out.lentBytes(object.bytes()), in -> StoredObject.parse(in.bytes()));
     private static final Codec<Fetched> FETCHED = new Codec<>(
             (out, fetched) -> {
                 switch (fetched) {

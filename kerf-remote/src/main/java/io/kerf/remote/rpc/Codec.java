@@ -42,9 +42,13 @@ public record Codec<T>(Writer<T> writer, Reader<T> reader) {
     }
 
     public byte[] encode(T value) {
+        return toMessage(value).toBytes();
+    }
+
+    WireWriter toMessage(T value) {
         var out = new WireWriter();
         write(out, value);
-        return out.toBytes();
+        return out;
     }
 
     public T decode(byte[] bytes) throws IOException {

@@ -3,7 +3,9 @@ package io.kerf.remote.rpc;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.Status;
+import io.kerf.store.wire.WireWriter;
 import java.nio.ByteBuffer;
+import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** The client's side of one attempt at a call. It stops sending as soon as the server refuses. */
@@ -17,18 +19,17 @@ final class Exchange extends ClientCall.Listener<ByteBuffer> {
 
     private Exchange() {}
 
-    static Outcome run(ClientCall<ByteBuffer, ByteBuffer> call, byte[] request) throws InterruptedException {
+    static Outcome run(ClientCall<ByteBuffer, ByteBuffer> call, WireWriter request) throws InterruptedException {
         var exchange = new Exchange();
         var headers = new Metadata();
-        headers.put(Method.LENGTH, Integer.toString(request.length));
+        headers.put(Method.LENGTH, Integer.toString(request.size()));
         call.start(exchange, headers);
         call.request(1);
         try {
-            boolean oneFrame = request.length <= Method.FRAME_BYTES;
-            for (int sent = 0;
-                    sent < request.length && (oneFrame || exchange.awaitRoom(call));
-                    sent += Method.FRAME_BYTES) {
-                call.sendMessage(ByteBuffer.wrap(request, sent, Math.min(Method.FRAME_BYTES, request.length - sent)));
+            boolean oneFrame = request.size() <= Method.FRAME_BYTES;
+            Iterator<byte[]> frames = request.inPieces(Method.FRAME_BYTES);
+            while (frames.hasNext() && (oneFrame || exchange.awaitRoom(call))) {
+                call.sendMessage(ByteBuffer.wrap(frames.next()));
             }
             call.halfClose();
             return exchange.awaitOutcome();

@@ -1,11 +1,13 @@
 package io.kerf.remote.rpc;
 
+import io.grpc.Drainable;
 import io.grpc.KnownLength;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 
@@ -30,7 +32,7 @@ public record Method<Q, R>(String name, Codec<Q> request, Codec<R> reply) {
     private static final MethodDescriptor.Marshaller<ByteBuffer> RAW = new MethodDescriptor.Marshaller<>() {
         @Override
         public InputStream stream(ByteBuffer bytes) {
-            return new ByteArrayInputStream(bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining());
+            return new Outgoing(bytes);
         }
 
         @Override
@@ -46,6 +48,21 @@ public record Method<Q, R>(String name, Codec<Q> request, Codec<R> reply) {
             }
         }
     };
+
+    /** gRPC takes it in one piece, where it would pass any other stream through a small buffer. */
+    private static final class Outgoing extends ByteArrayInputStream implements Drainable, KnownLength {
+        Outgoing(ByteBuffer bytes) {
+            super(bytes.array(), bytes.arrayOffset() + bytes.position(), bytes.remaining());
+        }
+
+        @Override
+        public int drainTo(OutputStream target) throws IOException {
+            int length = count - pos;
+            target.write(buf, pos, length);
+            pos = count;
+            return length;
+        }
+    }
 
     String service() {
         return name.substring(0, name.indexOf('/'));

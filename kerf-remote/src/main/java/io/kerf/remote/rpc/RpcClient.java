@@ -10,6 +10,7 @@ import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.PinnedTrust;
 import io.kerf.store.Backoff;
+import io.kerf.store.wire.WireWriter;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -114,11 +115,11 @@ public final class RpcClient implements Closeable {
 
     /** Throws {@link RefusedException} if the server refuses for good. */
     public <Q, R> R call(Method<Q, R> method, Q request) throws IOException {
-        byte[] bytes = method.request().encode(request);
+        WireWriter message = method.request().toMessage(request);
         long firstFailure = 0;
         for (int attempt = 0; ; attempt++) {
             try {
-                return attemptEach(method, bytes, () -> OPTIONS);
+                return attemptEach(method, message, () -> OPTIONS);
             } catch (RefusedException | UnreachableException failure) {
                 firstFailure = attempt == 0 ? System.nanoTime() : firstFailure;
                 if (Duration.ofNanos(System.nanoTime() - firstFailure).compareTo(patienceWith(failure)) >= 0) {
@@ -134,7 +135,7 @@ public final class RpcClient implements Closeable {
     public <Q, R> R callOnce(Method<Q, R> method, Q request, Duration deadline) throws IOException {
         return attemptEach(
                 method,
-                method.request().encode(request),
+                method.request().toMessage(request),
                 () -> OPTIONS.withDeadlineAfter(deadline.toMillis(), TimeUnit.MILLISECONDS));
     }
 
@@ -144,7 +145,8 @@ public final class RpcClient implements Closeable {
         threads.close();
     }
 
-    private <R> R attemptEach(Method<?, R> method, byte[] request, Supplier<CallOptions> options) throws IOException {
+    private <R> R attemptEach(Method<?, R> method, WireWriter request, Supplier<CallOptions> options)
+            throws IOException {
         int first = current.get();
         var failures = new ArrayList<IOException>();
         for (int i = 0; i < lines.size(); i++) {
@@ -169,11 +171,11 @@ public final class RpcClient implements Closeable {
                         failures.stream().allMatch(each -> ((UnreachableException) each).neverSent())));
     }
 
-    private <R> R attempt(Line line, Method<?, R> method, byte[] request, CallOptions options) throws IOException {
+    private <R> R attempt(Line line, Method<?, R> method, WireWriter request, CallOptions options) throws IOException {
         Exchange.Outcome outcome;
         try {
             outcome = Exchange.run(
-                    line.channel.newCall(method.descriptor(request.length <= Method.FRAME_BYTES), options), request);
+                    line.channel.newCall(method.descriptor(request.size() <= Method.FRAME_BYTES), options), request);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("interrupted while waiting for a server");

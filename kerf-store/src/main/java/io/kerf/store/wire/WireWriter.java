@@ -3,12 +3,23 @@ package io.kerf.store.wire;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.kerf.store.ObjectId;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
 
 /** Builds what {@link WireReader} reads. */
 public final class WireWriter {
     private byte[] bytes = new byte[256];
     private int size;
+
+    /** Everything before {@code bytes[unlisted]}, if any array was lent. */
+    private final List<ByteBuffer> parts = new ArrayList<>();
+
+    private int unlisted;
+    private int lentBytes;
 
     /** An unsigned number, seven bits to a byte from the low end (LEB128). */
     public WireWriter number(long value) {
@@ -55,16 +66,58 @@ public final class WireWriter {
         return number(value.length).raw(value);
     }
 
+    /** Like {@link #bytes}, for a large array that never changes. It is copied only into the result. */
+    public WireWriter lentBytes(byte[] value) {
+        number(value.length);
+        parts.add(ByteBuffer.wrap(bytes, unlisted, size - unlisted));
+        parts.add(ByteBuffer.wrap(value));
+        unlisted = size;
+        lentBytes = Math.addExact(lentBytes, value.length);
+        return this;
+    }
+
     public WireWriter text(String value) {
         return bytes(value.getBytes(UTF_8));
     }
 
     public int size() {
-        return size;
+        return Math.addExact(size, lentBytes);
     }
 
     public byte[] toBytes() {
-        return Arrays.copyOf(bytes, size);
+        return parts.isEmpty() ? Arrays.copyOf(bytes, size) : inPieces(size()).next();
+    }
+
+    /** All that has been written, as new arrays of this length; the last may be shorter. */
+    public Iterator<byte[]> inPieces(int length) {
+        var rest = new ArrayDeque<ByteBuffer>();
+        parts.forEach(part -> rest.add(part.duplicate()));
+        rest.add(ByteBuffer.wrap(bytes, unlisted, size - unlisted));
+        int total = size();
+        return new Iterator<>() {
+            private int remaining = total;
+
+            @Override
+            public boolean hasNext() {
+                return remaining > 0;
+            }
+
+            @Override
+            public byte[] next() {
+                byte[] piece = new byte[Math.min(length, remaining)];
+                for (int filled = 0; filled < piece.length; ) {
+                    ByteBuffer part = rest.getFirst();
+                    int count = Math.min(part.remaining(), piece.length - filled);
+                    part.get(piece, filled, count);
+                    filled += count;
+                    if (!part.hasRemaining()) {
+                        rest.removeFirst();
+                    }
+                }
+                remaining -= piece.length;
+                return piece;
+            }
+        };
     }
 
     private void makeRoom(int more) {
