@@ -21,7 +21,7 @@ final class HeadStart {
         });
     }
 
-    /** Until they are compiled, hashing, encrypting and sketching run at a tenth of their speed. */
+    /** Until they are compiled, hashing, encrypting and sketching are far slower. */
     private static void exerciseLoops() {
         var sealer = new Sealer(Secret.of(new byte[Secret.BYTES]));
         for (int round = 0; round < ROUNDS; round++) {

@@ -60,7 +60,7 @@ public final class PatchCodec {
         return Zstd.decompress(new Bytes(patch, HEADER_BYTES, patch.length - HEADER_BYTES), scriptLength);
     }
 
-    private static int checksum(Bytes data) {
+    static int checksum(Bytes data) {
         var crc = new CRC32C();
         crc.update(data.array(), data.start(), data.length());
         return (int) crc.getValue();

@@ -4,7 +4,6 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
-import java.util.zip.CRC32C;
 
 /**
  * Sixteen bytes from which the resemblance of two pieces of data can be estimated.
@@ -56,9 +55,7 @@ public record Sketch(long low, long high) {
         if (least != Long.MAX_VALUE) {
             return least;
         }
-        var whole = new CRC32C();
-        whole.update(data, from, to - from);
-        return whole.getValue();
+        return Integer.toUnsignedLong(PatchCodec.checksum(new Bytes(data, from, to - from)));
     }
 
     /** In how many of the eight bins the two agree. */

@@ -312,11 +312,9 @@ final class Pager implements AutoCloseable {
     }
 
     private void locked(Runnable action) {
-        lock.lock();
-        try {
+        var _ = withLock(() -> {
             action.run();
-        } finally {
-            lock.unlock();
-        }
+            return true;
+        });
     }
 }

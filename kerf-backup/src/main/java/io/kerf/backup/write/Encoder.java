@@ -7,7 +7,6 @@ import io.kerf.backup.read.Chunk;
 import io.kerf.backup.read.ChunkCache;
 import io.kerf.backup.write.Plan.Candidate;
 import io.kerf.delta.Bytes;
-import io.kerf.delta.Zstd;
 import io.kerf.keys.Sealer;
 import io.kerf.keys.Secret;
 import io.kerf.store.DamagedException;
@@ -139,9 +138,7 @@ final class Encoder {
     }
 
     private Payload compress(Digest digest) {
-        // Opening small files takes much of the processor, and joining them saves far more space than this gives up.
-        Zstd.Pace pace = digest.isJoined() ? Zstd.Pace.BRISK : Zstd.Pace.USUAL;
-        return Payload.whole(digest.data(), pass.settings().compression(), pace);
+        return Payload.whole(digest.data(), pass.settings().compression(), digest.pace());
     }
 
     private ChunkRef storeWhole(Digest digest, Secret key, Payload payload) throws IOException {

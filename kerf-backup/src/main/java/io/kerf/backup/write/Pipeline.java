@@ -4,6 +4,7 @@ import io.kerf.backup.Workers;
 import io.kerf.backup.format.ChunkRef;
 import io.kerf.backup.write.Plan.Candidate;
 import io.kerf.delta.Bytes;
+import io.kerf.delta.Zstd;
 import io.kerf.keys.Secret;
 import io.kerf.store.ObjectId;
 import java.io.IOException;
@@ -103,7 +104,7 @@ final class Pipeline implements AutoCloseable {
     /** Takes a part of a large file. The caller may use its array again. */
     void submitCut(Bytes content, Neighbourhood place, Receiver receiver) throws IOException {
         Bytes chunk = copyIn(content);
-        submit(() -> Digest.of(chunk, false, pass), place, receiver);
+        submit(() -> Digest.of(chunk, Zstd.Pace.USUAL, pass), place, receiver);
     }
 
     /** Takes several small files. The caller may use its array again. */
@@ -111,7 +112,8 @@ final class Pipeline implements AutoCloseable {
         Bytes chunk = copyIn(content);
         Workers.Task<Digest> digest = () -> {
             completion.complete(chunk);
-            return Digest.of(chunk, true, pass);
+            // Opening small files takes much of the processor, and joining them saves far more than this gives up.
+            return Digest.of(chunk, Zstd.Pace.BRISK, pass);
         };
         submit(digest, place, receiver);
     }

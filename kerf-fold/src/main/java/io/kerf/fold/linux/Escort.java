@@ -12,7 +12,6 @@ import java.util.function.BooleanSupplier;
  * <p>All calls must come from the tracing thread.
  */
 public final class Escort {
-    private static final int SIGKILL = 9;
     private static final int OPTIONS = Ptrace.O_TRACESYSGOOD | Ptrace.O_EXITKILL | Ptrace.O_TRACE_BIRTHS_AND_EXEC;
 
     private final int pid;
@@ -94,7 +93,7 @@ public final class Escort {
         if (child > 0 && !isOwnThread(child) && !lodgers.contains(child)) {
             // Without its pages it may never reach its first stop. Only a tracee can be interrupted.
             if (!awaitChildren.getAsBoolean() && Ptrace.attempt(Ptrace.INTERRUPT, child, 0) == 0) {
-                Syscall.KILL.attempt(child, SIGKILL);
+                Syscall.KILL.attempt(child, GuardedProcess.SIGKILL);
             }
             Ptrace.Stop first = Ptrace.awaitOne(child);
             if (first != null) {
@@ -112,7 +111,7 @@ public final class Escort {
             Ptrace.attempt(Ptrace.DETACH, child, 0);
         } else {
             // Until we have waited for it, its ID cannot name another process.
-            Syscall.KILL.attempt(child, SIGKILL);
+            Syscall.KILL.attempt(child, GuardedProcess.SIGKILL);
         }
     }
 }

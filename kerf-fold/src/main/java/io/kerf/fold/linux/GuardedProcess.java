@@ -28,7 +28,7 @@ public final class GuardedProcess implements AutoCloseable {
     /** The descriptor on which the process finds the other end of {@link #channel}. */
     public static final int CHANNEL = 3;
 
-    private static final int SIGKILL = 9;
+    static final int SIGKILL = 9;
     private static final String PATH = "PATH=/usr/sbin:/usr/bin:/sbin:/bin";
     private static final long POLL_NANOS = 250_000;
     private static final int PATIENCE_MILLIS = (int) Duration.ofMinutes(1).toMillis();

@@ -40,7 +40,8 @@ public final class LocalDisk implements Disk {
     public void write(String file, List<byte[]> parts) throws IOException {
         try (FileChannel channel = FileChannel.open(top.resolve(file), WRITE, CREATE, TRUNCATE_EXISTING)) {
             // Full transfers let the kernel cache the file in large, aligned pieces.
-            ByteBuffer transfer = ByteBuffer.allocate(TRANSFER_BYTES);
+            long length = parts.stream().mapToLong(part -> part.length).sum();
+            ByteBuffer transfer = ByteBuffer.allocate((int) Math.min(length, TRANSFER_BYTES));
             for (byte[] part : parts) {
                 for (int done = 0; done < part.length; ) {
                     int count = Math.min(part.length - done, transfer.remaining());

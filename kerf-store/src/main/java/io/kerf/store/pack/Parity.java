@@ -88,7 +88,7 @@ public final class Parity {
     }
 
     private byte[] decode(byte[] pack, byte[] parity) {
-        byte[][] all = cut(List.of(Arrays.copyOf(pack, packLength)));
+        byte[][] all = cut(List.of(pack));
         ByteBuffer in = ByteBuffer.wrap(Arrays.copyOf(parity, blobLength())).position(LABEL_BYTES);
         for (int group = 0; group < groups; group++) {
             byte[][] data = dataCells(all, group);
@@ -117,13 +117,13 @@ public final class Parity {
         return Arrays.copyOf(BlobStore.join(Arrays.asList(all)), packLength);
     }
 
-    /** The cells in the pack's order, filled up with zeros. */
+    /** The cells in the pack's order, cut off at its length and filled up with zeros. */
     private byte[][] cut(List<byte[]> pack) {
         byte[][] all = new byte[groups * DATA_CELLS][cellBytes];
         int at = 0;
         for (byte[] part : pack) {
-            for (int done = 0; done < part.length; ) {
-                int count = Math.min(part.length - done, cellBytes - at % cellBytes);
+            for (int done = 0; done < part.length && at < packLength; ) {
+                int count = Math.min(Math.min(part.length - done, packLength - at), cellBytes - at % cellBytes);
                 System.arraycopy(part, done, all[at / cellBytes], at % cellBytes, count);
                 done += count;
                 at += count;
