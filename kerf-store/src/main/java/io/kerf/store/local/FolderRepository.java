@@ -67,10 +67,12 @@ public final class FolderRepository {
         try {
             return open();
         } catch (DamagedException badConfig) {
-            if (Files.exists(folder.resolve(StoreConfig.BLOB))) {
-                blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
+            try (Closeable _ = Repairer.lockAlone(locks())) {
+                if (Files.exists(folder.resolve(StoreConfig.BLOB))) {
+                    blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
+                }
+                blobs.put(StoreConfig.BLOB, Packs.recoverConfig(blobs).toBytes());
             }
-            blobs.put(StoreConfig.BLOB, Packs.recoverConfig(blobs).toBytes());
             return open();
         }
     }
@@ -115,7 +117,11 @@ public final class FolderRepository {
     }
 
     private Catalog catalog() {
-        return new SqliteCatalog(folder.resolve("catalog.db"), new FileLocks(folder.resolve("lock")));
+        return new SqliteCatalog(folder.resolve("catalog.db"), locks());
+    }
+
+    private Catalog.Locks locks() {
+        return new FileLocks(folder.resolve("lock"));
     }
 
     static void createFolders(Path path) throws IOException {

@@ -3,6 +3,7 @@ package io.kerf.store.local;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.Store.RepairReport;
+import io.kerf.store.catalog.Catalog;
 import io.kerf.store.catalog.Condition;
 import io.kerf.store.catalog.ObjectTable;
 import io.kerf.store.catalog.ObjectTable.Place;
@@ -39,11 +40,16 @@ final class Repairer {
         this.surgeon = new PackSurgeon(store);
     }
 
+    static Closeable lockAlone(Catalog.Locks locks) throws IOException {
+        Closeable alone = locks.tryLockAll();
+        if (alone == null) {
+            throw new IOException("a backup, prune or repair is running; repair needs the repository to itself");
+        }
+        return alone;
+    }
+
     RepairReport run() throws IOException {
-        try (Closeable alone = store.catalog.locks().tryLockAll()) {
-            if (alone == null) {
-                throw new IOException("a backup, prune or repair is running; repair needs the repository to itself");
-            }
+        try (Closeable _ = lockAlone(store.catalog.locks())) {
             store.blobs.reserve(0);
             try {
                 return repair();

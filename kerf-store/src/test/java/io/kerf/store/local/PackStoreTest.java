@@ -151,6 +151,21 @@ class PackStoreTest {
     }
 
     @Test
+    void aDamagedConfigIsLeftAloneWhileABackupRuns() throws IOException {
+        Path place = top.resolve("in use");
+        var repository = new FolderRepository(place);
+        try (PackStore store = repository.create(StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, 0), _ -> {});
+                Store.Session session = store.as(1).begin()) {
+            session.put(List.of(object("under way")));
+            Files.createDirectories(place.resolve("keys"));
+            Files.writeString(place.resolve("config"), "damaged");
+
+            assertThatThrownBy(repository::openForRepair).hasMessageContaining("needs the repository to itself");
+            assertThat(place.resolve("config")).hasContent("damaged");
+        }
+    }
+
+    @Test
     void aNewerFormatIsRefusedByName() throws IOException {
         Files.writeString(folder.resolve("config"), "kerf-format=2\n");
         assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
