@@ -53,7 +53,12 @@ public final class Node implements Closeable {
                 pool,
                 settings.waking(),
                 warnings);
-        plane = new ControlPlane(folder, settings.listen(), embedded, settings.control(), clock, warnings);
+        try {
+            plane = new ControlPlane(folder, settings.listen(), embedded, settings.control(), clock, warnings);
+        } catch (IOException | RuntimeException e) {
+            agent.close();
+            throw e;
+        }
         plane.controller().join(NAME, agent, settings.control().capMb());
     }
 
