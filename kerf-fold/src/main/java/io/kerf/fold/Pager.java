@@ -23,6 +23,9 @@ import java.util.function.Supplier;
 final class Pager implements AutoCloseable {
     private static final long LINGER_NANOS = 150_000;
 
+    /** During the request that a wake was for, whose faults are further apart and whose caller is waiting. */
+    private static final long WAKING_LINGER_NANOS = 2_000_000;
+
     private final GuardedProcess process;
     private final Userfault userfault;
     private final WorkingSet workingSet;
@@ -203,7 +206,8 @@ final class Pager implements AutoCloseable {
     private void linger() throws IOException {
         List<Descriptor> watched = watched();
         long start = System.nanoTime();
-        while (System.nanoTime() - start < LINGER_NANOS && Descriptor.awaitReadable(watched, 0) == 0) {
+        while (System.nanoTime() - start < (workingSet.isRecording() ? WAKING_LINGER_NANOS : LINGER_NANOS)
+                && Descriptor.awaitReadable(watched, 0) == 0) {
             Thread.yield();
         }
     }

@@ -68,13 +68,14 @@ final class Tracer implements AutoCloseable {
 
     /** Lets the process run, or finish dying. Returns false if this tracer has no more work, and must be closed. */
     boolean resume() {
-        CompletableFuture<?> resumed = CompletableFuture.runAsync(this::letRun, thread);
-        if (escort.isOnDuty()) {
-            isRecalled = false;
-            escorting = CompletableFuture.runAsync(this::accompany, thread);
+        if (!escort.isOnDuty()) {
+            CompletableFuture.runAsync(this::letRun, thread).join();
+            return false;
         }
-        resumed.join();
-        return escort.isOnDuty();
+        // The caller need not wait: it can send its request meanwhile, and later work queues up behind this.
+        isRecalled = false;
+        escorting = CompletableFuture.runAsync(this::accompany, thread);
+        return true;
     }
 
     /** The kernel kills a process that is still traced. */
@@ -93,6 +94,7 @@ final class Tracer implements AutoCloseable {
 
     private void accompany() {
         try {
+            letRun();
             escort.accompany(() -> isRecalled);
         } catch (RuntimeException | Error e) {
             onFailure.accept(e);

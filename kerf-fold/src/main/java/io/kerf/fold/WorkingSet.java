@@ -34,18 +34,22 @@ final class WorkingSet {
     private int folds;
     private long faults;
 
-    /** The addresses to put back now. Until the process has its own, it borrows those of its function. */
+    /** The addresses to put back now: those that the set has. Until the process has its own, it borrows those of its function. */
     synchronized long[] beginWake(PageSet set) {
         if (addresses.length == 0) {
             addresses = stored(Arrays.stream(set.inheritedWorkingSet()), set);
             borrowed = addresses.length > 0;
         }
         recording = LongStream.builder();
-        return addresses;
+        return stored(Arrays.stream(addresses), set);
     }
 
     synchronized long[] addresses() {
         return addresses;
+    }
+
+    synchronized boolean isRecording() {
+        return recording != null;
     }
 
     synchronized void touched(long address) {

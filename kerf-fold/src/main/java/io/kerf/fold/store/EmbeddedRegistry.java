@@ -84,9 +84,10 @@ public final class EmbeddedRegistry implements PageRegistry {
     public @Nullable Match[] find(String tenant, long[][] fingerprints, long preferredBase) {
         Index index = tenants.getOrDefault(tenant, EMPTY);
         @Nullable Match[] matches = new Match[fingerprints.length];
-        for (int page = 0; page < fingerprints.length; page++) {
-            matches[page] = elect(index, locations(index.entries, fingerprints[page]), preferredBase);
-        }
+        IntStream.range(0, fingerprints.length)
+                .parallel()
+                .forEach(page ->
+                        matches[page] = elect(index, locations(index.entries, fingerprints[page]), preferredBase));
         return matches;
     }
 
