@@ -80,6 +80,25 @@ class ContainerTest {
     }
 
     @Test
+    void anActionCannotDiscardPagesByGuardingThem() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("guard", """
+                    import errno, mmap
+                    GUARD_INSTALL = 102
+                    def main(args):
+                        page = mmap.mmap(-1, 4096, mmap.MAP_PRIVATE)
+                        page[0] = 7
+                        try:
+                            page.madvise(GUARD_INSTALL)
+                        except OSError as error:
+                            return {"error": errno.errorcode[error.errno], "kept": page[0]}
+                    """);
+
+            assertThat(node.invoke("guard")).isEqualTo("cold {\"error\":\"EINVAL\",\"kept\":7}");
+        }
+    }
+
+    @Test
     void aWokenActionForksAndItsOrphansAreReaped() throws Exception {
         try (var node = new TestNode(folder, Isolation.RUNC)) {
             node.deploy("fork", """

@@ -205,6 +205,7 @@ public final class FoldableProcess implements AutoCloseable {
         memory = space;
         List<Mapping> mappings = Proc.mappings(process.pid());
         Proc.requireQuietMemory(process.pid(), mappings);
+        stopped.requireNoRobustMutexHeld(space);
         if (!Injector.canBorrow(process, space)) {
             throw new IOException("its main thread is in a restartable sequence");
         }

@@ -173,6 +173,32 @@ class FailureTest {
     }
 
     @Test
+    void aProcessIsFoldedOnlyWhileNoThreadHoldsARobustMutex() throws Exception {
+        try (var subject = Subject.python(Waking.ON_DEMAND)) {
+            subject.ask("""
+                    mutex, kind = ctypes.c_void_p(allocate(1)), ctypes.c_void_p(allocate(1))
+                    libc.pthread_mutexattr_setrobust(kind, 1)
+                    libc.pthread_mutex_init(mutex, kind)
+                    held, done = threading.Event(), threading.Event()
+                    def hold():
+                        libc.pthread_mutex_lock(mutex)
+                        held.set()
+                        done.wait()
+                    spawn(hold)
+                    held.wait()""");
+            assertThatThrownBy(subject::fold).isInstanceOf(IOException.class).hasMessageContaining("robust mutex");
+
+            String ownerDied = "130";
+            assertThat(subject.ask("done.set()\nlibc.pthread_mutex_lock(mutex)"))
+                    .isEqualTo(ownerDied);
+            subject.ask("libc.pthread_mutex_consistent(mutex)\nlibc.pthread_mutex_unlock(mutex)");
+            subject.fold();
+            subject.memory.wake();
+            assertThat(subject.ask("1 + 1")).isEqualTo("2");
+        }
+    }
+
+    @Test
     void aProcessIsFoldedOnlyWhileItsRingIsIdle() throws Exception {
         try (var subject = Subject.python(Waking.ON_DEMAND)) {
             String ring = subject.ask("parameters = allocate(1)\nring = syscall(425, 1, parameters)\nring");

@@ -15,8 +15,9 @@ final class ContainerSpec {
     /**
      * The rules for {@code clone} refuse CLONE_NEWUSER, CLONE_UNTRACED, and CLONE_FILES without CLONE_THREAD; {@code clone3} hides its
      * flags, so it is said not to exist. A process that shared the descriptors, or a filter of the action's own (also
-     * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects. The action owns
-     * /tmp, since runc gives a tmpfs the mode of the folder that it covers.
+     * by prctl 22), could keep what a fold lends to the sandbox, or stall the calls that it injects.
+     * MADV_GUARD_INSTALL discards pages without an event, so it fails as on older kernels, and so does
+     * {@code process_madvise}. The action owns /tmp, since runc gives a tmpfs the mode of the folder that it covers.
      */
     private static final String FIXED = """
             {
@@ -65,6 +66,11 @@ final class ContainerSpec {
                     "args": [{"index": 0, "op": "SCMP_CMP_MASKED_EQ", "value": 66560, "valueTwo": 1024}]
                   }, {
                     "action": "SCMP_ACT_ERRNO", "names": ["clone3"], "errnoRet": 38
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["madvise"], "errnoRet": 22,
+                    "args": [{"index": 2, "op": "SCMP_CMP_MASKED_EQ", "value": 4294967295, "valueTwo": 102}]
+                  }, {
+                    "action": "SCMP_ACT_ERRNO", "names": ["process_madvise"], "errnoRet": 38
                   }]
                 }
               }

@@ -1,6 +1,10 @@
 package io.kerf.fold.linux;
 
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
 import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
@@ -53,6 +57,25 @@ public final class StoppedProcess {
     private void killIfAbandoned() throws IOException {
         if (!escort.isOnDuty()) {
             Ptrace.request(Ptrace.SETOPTIONS, process.pid(), Ptrace.O_TRACESYSGOOD | Ptrace.O_EXITKILL);
+        }
+    }
+
+    /** The kernel frees the robust mutexes of a thread that ends, but by then it no longer waits for missing pages. */
+    public void requireNoRobustMutexHeld(ProcessMemory memory) throws IOException {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment word = arena.allocate(JAVA_LONG);
+            MemorySegment length = arena.allocate(JAVA_LONG);
+            for (int thread : stopped) {
+                Syscall.GET_ROBUST_LIST.call(thread, word.address(), length.address());
+                long head = word.get(JAVA_LONG, 0);
+                if (head != 0) {
+                    memory.read(head, word);
+                }
+                // An empty list points to itself.
+                if (word.get(JAVA_LONG, 0) != head) {
+                    throw new IOException("one of its threads holds a robust mutex");
+                }
+            }
         }
     }
 

@@ -39,6 +39,7 @@ public enum Syscall {
     GETEUID(107),
     GETTID(186),
     TGKILL(234),
+    GET_ROBUST_LIST(274),
     EVENTFD(290),
     PIPE(293),
     PROCESS_VM_READV(310),
