@@ -1,7 +1,6 @@
 package io.kerf.faas.state;
 
 import io.kerf.fold.store.EmbeddedRegistry;
-import io.kerf.fold.store.PageRegistry;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -10,7 +9,7 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class EmbeddedState implements ClusterState {
     private final Path folder;
     private final Map<String, Records> tables = new ConcurrentHashMap<>();
-    private final PageRegistry registry = new EmbeddedRegistry();
+    private final EmbeddedRegistry registry = new EmbeddedRegistry();
 
     public EmbeddedState(Path folder) {
         this.folder = folder;
@@ -22,7 +21,7 @@ public final class EmbeddedState implements ClusterState {
     }
 
     @Override
-    public PageRegistry registry() {
+    public EmbeddedRegistry registry() {
         return registry;
     }
 

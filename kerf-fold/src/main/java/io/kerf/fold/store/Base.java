@@ -144,6 +144,15 @@ final class Base {
         return position >= 0 && position <= (addresses().count() - 1L) * Pages.SIZE && position <= PageSet.MAX_POSITION;
     }
 
+    boolean leansOn(Base parent) {
+        return pages.links().stream().anyMatch(link -> link.base().equals(parent));
+    }
+
+    /** Whether anything but the sandboxes of its own function refers to it. */
+    synchronized boolean servesOthers() {
+        return references > residents;
+    }
+
     /** Whether the page's worth at a position needs no other base. */
     boolean standsAlone(long position) {
         return pages.standsAlone((int) (position / Pages.SIZE))

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -17,30 +18,37 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The bases of one node, and those that it has borrowed from others. A base is offered to new folds while a sandbox of
- * its own function uses it on the node that holds it, and is freed when nothing refers to it.
+ * its own function uses it on the node that holds it, and is freed when nothing refers to it. In between, new bases may
+ * still lean on it while several others do, or each would store again what they have in common.
  */
 public final class BasePool {
     /** In a cluster, numbering starts at random below this, where JavaScript's numbers are still exact. */
     private static final long FIRST_IDS = 1L << 52;
 
-    private final PageRegistry registry;
+    /** A base that no sandbox of its own uses saves memory only while this many others lean on it. */
+    private static final int DEPENDANTS_WORTH_KEEPING = 2;
+
+    private final EmbeddedRegistry registry;
     private final StoreSettings settings;
     private final Peers peers;
     private final Set<Base> held = new LinkedHashSet<>();
     private final Map<Long, Base> offered = new LinkedHashMap<>();
+    /** The bases in the registry, on which a new base may lean. */
+    private final Map<Long, Base> registered = new HashMap<>();
+
     private long lastId;
 
     /** What one base holds, and how many page sets and other nodes refer to it. */
     public record BaseReport(long id, Owner owner, PageCounts pages, long bytes, int references) {}
 
-    public BasePool(PageRegistry registry, StoreSettings settings) {
+    public BasePool(EmbeddedRegistry registry, StoreSettings settings) {
         this.registry = registry;
         this.settings = settings;
         this.peers = Peers.NONE;
     }
 
     /** A pool in a cluster. {@code registry} is for this node's own bases. */
-    public BasePool(PageRegistry registry, StoreSettings settings, Peers peers) {
+    public BasePool(EmbeddedRegistry registry, StoreSettings settings, Peers peers) {
         this.registry = registry;
         this.settings = settings;
         this.peers = peers;
@@ -103,7 +111,7 @@ public final class BasePool {
         }
     }
 
-    PageRegistry registry() {
+    EmbeddedRegistry registry() {
         return registry;
     }
 
@@ -121,7 +129,8 @@ public final class BasePool {
         base.count(1, true);
         held.add(base);
         offered.put(base.id(), base);
-        registry.add(owner.tenant(), base.id(), fingerprints);
+        registered.put(base.id(), base);
+        registry.add(owner.tenant(), base.id(), fingerprints, pages.patchedPages());
         peers.offersChanged();
         return base;
     }
@@ -142,6 +151,16 @@ public final class BasePool {
             return null;
         }
         base.count(1, own);
+        return base;
+    }
+
+    /** A reference to a base of the tenant on which a new base may lean. Only its pages that stand alone may be read. */
+    synchronized @Nullable Base acquireParent(Owner owner, long id) {
+        Base base = registered.get(id);
+        if (base == null || !mayUse(owner, base)) {
+            return null;
+        }
+        base.count(1, false);
         return base;
     }
 
@@ -175,26 +194,53 @@ public final class BasePool {
         return base.equals(offered.get(base.id())) && base.standing() == Loan.Standing.OFFERED;
     }
 
+    synchronized boolean isRegistered(Base base) {
+        return registered.containsKey(base.id());
+    }
+
     synchronized void retain(Link link) {
         link.base().count(1, link.own());
     }
 
     synchronized void release(Base base, boolean own) {
         base.count(-1, own);
-        if (base.references() == 0 || (base.residents() == 0 && !base.isRemote())) {
-            withdraw(base);
-        }
         if (base.references() == 0) {
+            withdraw(base);
             held.remove(base);
             base.close();
+        } else if (base.residents() == 0 && !base.isRemote()) {
+            retire(base);
         }
     }
 
-    /** Stops offering a base. Those who refer to it keep it. */
+    /** Stops offering one of this node's bases to sandboxes. Those who refer to it keep it. */
+    synchronized void retire(Base base) {
+        stopOffering(base);
+        long dependants = held.stream().filter(other -> other.leansOn(base)).count();
+        if (dependants < DEPENDANTS_WORTH_KEEPING) {
+            unregister(base);
+        }
+        // Bases read only the pages that stand alone. Without this, each of a line of bases would keep the one before.
+        if (dependants == base.references()) {
+            base.pages().dropLinks();
+        }
+    }
+
+    /** Lets nothing new refer to a base. */
     synchronized void withdraw(Base base) {
+        stopOffering(base);
+        unregister(base);
+    }
+
+    private void stopOffering(Base base) {
         if (offered.remove(base.id(), base) && !base.isRemote()) {
-            registry.remove(base.owner().tenant(), base.id());
             peers.offersChanged();
+        }
+    }
+
+    private void unregister(Base base) {
+        if (registered.remove(base.id(), base)) {
+            registry.remove(base.owner().tenant(), base.id());
         }
     }
 

@@ -2,8 +2,11 @@ package io.kerf.fold.store;
 
 import io.kerf.delta.page.PageFingerprints;
 import io.kerf.delta.page.Pages;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
@@ -21,17 +24,33 @@ public final class EmbeddedRegistry implements PageRegistry {
     private static final int LOCATION_BITS = STEP_BITS + BASE_BITS;
     private static final long LOCATION_MASK = (1L << LOCATION_BITS) - 1;
     private static final int STEPS_PER_PAGE = Pages.SIZE / PageFingerprints.STEP;
-    private static final Index EMPTY = new Index(new long[0], new long[0]);
+    private static final Index EMPTY = new Index(List.of(), new long[0]);
 
     private final Map<String, Index> tenants = new ConcurrentHashMap<>();
 
-    private record Index(long[] bases, long[] entries) {}
+    private record Index(List<Member> bases, long[] entries) {
+        int rankOf(long base) {
+            return bases.stream().map(Member::id).toList().indexOf(base);
+        }
+    }
+
+    /** A base, and those of its pages that need another base. */
+    private record Member(long id, int pages, BitSet patched) {
+        boolean standsAlone(long position) {
+            return !patched.get((int) (position / Pages.SIZE))
+                    && !patched.get((int) Math.ceilDiv(position, Pages.SIZE));
+        }
+    }
 
     @Override
-    public synchronized void add(String tenant, long base, long[][] fingerprints) {
+    public void add(String tenant, long base, long[][] fingerprints) {
+        add(tenant, base, fingerprints, new BitSet());
+    }
+
+    synchronized void add(String tenant, long base, long[][] fingerprints, BitSet patched) {
         Index old = tenants.getOrDefault(tenant, EMPTY);
-        int rank = old.bases.length;
-        if (rank == 1 << BASE_BITS || Arrays.stream(old.bases).anyMatch(each -> each == base)) {
+        int rank = old.bases.size();
+        if (rank == 1 << BASE_BITS || old.rankOf(base) >= 0) {
             return;
         }
         int count = old.entries.length;
@@ -57,51 +76,61 @@ public final class EmbeddedRegistry implements PageRegistry {
             }
             first = end;
         }
-        long[] bases = Arrays.copyOf(old.bases, rank + 1);
-        bases[rank] = base;
+        var bases = new ArrayList<>(old.bases);
+        bases.add(new Member(base, fingerprints.length, patched));
         tenants.put(tenant, new Index(bases, Arrays.copyOf(entries, kept)));
     }
 
     @Override
     public synchronized void remove(String tenant, long base) {
         Index old = tenants.getOrDefault(tenant, EMPTY);
-        int gone = IntStream.range(0, old.bases.length)
-                .filter(i -> old.bases[i] == base)
-                .findFirst()
-                .orElse(-1);
+        int gone = old.rankOf(base);
         if (gone < 0) {
             return;
         }
-        long[] bases = Arrays.stream(old.bases).filter(each -> each != base).toArray();
+        List<Member> bases = old.bases.stream().filter(each -> each.id != base).toList();
         long[] entries = Arrays.stream(old.entries)
                 .filter(entry -> rank(entry) != gone)
                 .map(entry -> rank(entry) > gone ? entry - (1L << STEP_BITS) : entry)
                 .toArray();
-        tenants.compute(tenant, (_, _) -> bases.length == 0 ? null : new Index(bases, entries));
+        tenants.compute(tenant, (_, _) -> bases.isEmpty() ? null : new Index(bases, entries));
     }
 
     @Override
     public @Nullable Match[] find(String tenant, long[][] fingerprints, long preferredBase) {
+        return find(tenant, fingerprints, preferredBase, false);
+    }
+
+    /** The best match for each page among the base pages that need no other base. */
+    @Nullable
+    Match[] findStandingAlone(String tenant, long[][] fingerprints) {
+        return find(tenant, fingerprints, -1, true);
+    }
+
+    private @Nullable Match[] find(String tenant, long[][] fingerprints, long preferredBase, boolean alone) {
         Index index = tenants.getOrDefault(tenant, EMPTY);
         @Nullable Match[] matches = new Match[fingerprints.length];
         IntStream.range(0, fingerprints.length)
                 .parallel()
-                .forEach(page ->
-                        matches[page] = elect(index, locations(index.entries, fingerprints[page]), preferredBase));
+                .forEach(page -> matches[page] =
+                        elect(index, locations(index.entries, fingerprints[page]), preferredBase, alone));
         return matches;
     }
 
     @Override
     public Map<Long, String> bases() {
         var bases = new HashMap<Long, String>();
-        tenants.forEach((tenant, index) -> Arrays.stream(index.bases).forEach(base -> bases.put(base, tenant)));
+        tenants.forEach((tenant, index) -> index.bases.forEach(base -> bases.put(base.id, tenant)));
         return bases;
     }
 
     @Override
     public long bytes() {
         return tenants.values().stream()
-                .mapToLong(index -> (long) Long.BYTES * (index.entries.length + index.bases.length))
+                .mapToLong(index -> (long) Long.BYTES * index.entries.length
+                        + index.bases.stream()
+                                .mapToLong(base -> Long.BYTES + base.patched.size() / Byte.SIZE)
+                                .sum())
                 .sum();
     }
 
@@ -125,17 +154,22 @@ public final class EmbeddedRegistry implements PageRegistry {
         return Arrays.copyOf(found, count);
     }
 
-    private static @Nullable Match elect(Index index, long[] locations, long preferredBase) {
+    private static @Nullable Match elect(Index index, long[] locations, long preferredBase, boolean alone) {
         Match best = null;
         int bestScore = 0;
+        int bestPages = 0;
         int votes = 0;
         for (int i = 0; i < locations.length; i++) {
             votes = i > 0 && locations[i] == locations[i - 1] ? votes + 1 : 1;
-            long base = index.bases[rank(locations[i])];
-            int score = 2 * votes + (base == preferredBase ? 1 : 0);
-            if (score > bestScore) {
+            Member base = index.bases.get(rank(locations[i]));
+            long position = (locations[i] & ((1 << STEP_BITS) - 1)) * PageFingerprints.STEP;
+            int score = 2 * votes + (base.id == preferredBase ? 1 : 0);
+            // Among equals the smaller base wins, since a link keeps all of a base alive.
+            boolean better = score > bestScore || (score == bestScore && base.pages < bestPages);
+            if (better && (!alone || base.standsAlone(position))) {
                 bestScore = score;
-                best = new Match(base, (locations[i] & ((1 << STEP_BITS) - 1)) * PageFingerprints.STEP, votes);
+                bestPages = base.pages;
+                best = new Match(base.id, position, votes);
             }
         }
         return best;

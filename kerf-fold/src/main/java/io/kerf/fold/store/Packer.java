@@ -25,6 +25,9 @@ public final class Packer {
     /** Fewer matches than this do not pay for a link to another function's base. */
     private static final int MATCHES_FOR_LINK = 16;
 
+    /** A link keeps all of a base alive, so it takes matches for this share of the base's pages too. */
+    private static final double SHARE_FOR_LINK = 0.25;
+
     /** A base with one sandbox is made anew once this share of its size is patches or pages no longer needed. */
     private static final double STALE_SHARE = 0.125;
 
@@ -84,7 +87,7 @@ public final class Packer {
         }
         try (set) {
             if (own != null && stale) {
-                pool.withdraw(own);
+                pool.retire(own);
             }
             Addresses all = set.addresses();
             return pack(new Fresh(all, (at, pages, scratch) -> set.read(all.indexOf(at), pages, scratch, false)));
@@ -141,14 +144,19 @@ public final class Packer {
         double stillUsed = set.counts().identical() + set.counts().patched();
         double waste = 1 - Math.min(1, stillUsed / Math.max(1, had.total() - had.zero()));
         waste += (double) set.encodedBytes() / base.pages().bytes();
-        return waste > STALE_SHARE || base.pages().links().stream().anyMatch(link -> !pool.isOffered(link.base()));
+        if (base.servesOthers()) {
+            // They would keep it, so the new one may cost as much again.
+            return waste > 1;
+        }
+        return waste > STALE_SHARE || !base.pages().links().stream().allMatch(link -> pool.isRegistered(link.base()));
     }
 
     private PageSet packAsBase(Fresh fresh, long[][] fingerprints) throws IOException {
         if ((long) fresh.addresses.count() * Pages.SIZE > PageSet.MAX_POSITION) {
             throw new IOException("it has more than 32 GiB of private memory");
         }
-        PageSet pages = encode(fresh, matches(fingerprints, null), null, null, Purpose.BASE);
+        PageSet pages = encode(
+                fresh, pool.registry().findStandingAlone(owner.tenant(), fingerprints), null, null, Purpose.BASE);
         Base base = pool.publish(owner, layout, pages, fingerprints);
         try {
             @Nullable Link[] links = new Link[PageSet.MAX_LINKS];
@@ -196,11 +204,16 @@ public final class Packer {
         var foreign = new ArrayList<Base>();
         PageSet set;
         try {
-            for (long id : mostMatched(matches, ownId)) {
-                Base base = pool.acquire(owner, id, false);
+            for (Map.Entry<Long, Long> matched : mostMatched(matches, ownId)) {
+                long id = matched.getKey();
+                Base base = purpose == Purpose.BASE ? pool.acquireParent(owner, id) : pool.acquire(owner, id, false);
                 base = base == null && own != null && own.isRemote() ? pool.borrow(owner, id, false) : base;
-                if (base != null) {
+                if (base != null
+                        && matched.getValue()
+                                >= SHARE_FOR_LINK * base.addresses().count()) {
                     foreign.add(base);
+                } else if (base != null) {
+                    pool.release(base, false);
                 }
             }
             foreign.forEach(base -> addLink(links, base, false, fresh, matches));
@@ -260,8 +273,8 @@ public final class Packer {
         }
     }
 
-    /** Other bases that enough pages matched, the most useful first. */
-    private List<Long> mostMatched(PageRegistry.@Nullable Match[] matches, long ownId) {
+    /** Other bases that enough pages matched, and how many did, the most useful first. */
+    private List<Map.Entry<Long, Long>> mostMatched(PageRegistry.@Nullable Match[] matches, long ownId) {
         Map<Long, Long> matchesByBase = Arrays.stream(matches)
                 .filter(Objects::nonNull)
                 .filter(match -> match.base() != ownId
@@ -271,7 +284,6 @@ public final class Packer {
                 .filter(entry -> entry.getValue() >= MATCHES_FOR_LINK)
                 .sorted(Map.Entry.<Long, Long>comparingByValue().reversed())
                 .limit(PageSet.MAX_LINKS / 4)
-                .map(Map.Entry::getKey)
                 .toList();
     }
 

@@ -14,10 +14,12 @@ import io.kerf.fold.linux.MappedMemory;
 import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.zip.DataFormatException;
 import org.jspecify.annotations.Nullable;
@@ -257,6 +259,15 @@ public final class PageSet implements AutoCloseable {
                 byEncoding[PageEncoding.ZSTD.ordinal()]
                         + byEncoding[PageEncoding.ZSTD_BLOCK.ordinal()]
                         + byEncoding[PageEncoding.RAW.ordinal()]);
+        keepLinks(needed);
+    }
+
+    /** Lets go of all bases, after which only the pages that stand alone can be read. */
+    void dropLinks() {
+        keepLinks(new boolean[links.length]);
+    }
+
+    private void keepLinks(boolean[] needed) {
         for (int slot = 0; slot < links.length; slot++) {
             Link link = links[slot];
             if (link != null && !needed[slot]) {
@@ -298,6 +309,12 @@ public final class PageSet implements AutoCloseable {
     boolean standsAlone(int page) {
         int ordinal = (int) entry(page) & 0xf;
         return ordinal < ENCODINGS.length && !ENCODINGS[ordinal].needsReference();
+    }
+
+    BitSet patchedPages() {
+        var patched = new BitSet();
+        IntStream.range(0, addresses.count()).filter(page -> !standsAlone(page)).forEach(patched::set);
+        return patched;
     }
 
     @Nullable

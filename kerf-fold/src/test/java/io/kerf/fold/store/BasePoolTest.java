@@ -116,20 +116,71 @@ class BasePoolTest {
 
     @Test
     void anOnlySandboxThatHasLeftItsBaseBehindGetsANewOne() throws IOException {
-        byte[] changed = content.clone();
-        System.arraycopy(noise(2), 0, changed, 0, PAGES / 2 * Pages.SIZE);
-        PageSet before = pack(OWNER, START, content);
-        long size = pool.bytes() + before.bytes();
-        long[] all = addresses(START);
-        var untouched = new Packer.Untouched(
-                before,
-                Arrays.copyOfRange(all, PAGES / 2, PAGES),
-                IntStream.range(PAGES / 2, PAGES).toArray());
-        try (PageSet after = packer(OWNER).repack(Arrays.copyOf(all, PAGES / 2), source(START, changed), untouched)) {
-            before.close();
-            assertThat(pool.bytes() + after.bytes()).isLessThan(size * 21 / 20);
-            assertThat(unpack(after)).isEqualTo(changed);
+        var only = new Drifting("f", content);
+        long size = pool.bytes() + only.set.bytes();
+        only.overwrite(PAGES / 2, 2);
+        assertThat(pool.bytes() + only.set.bytes()).isLessThan(size * 21 / 20);
+        only.checkAndClose();
+    }
+
+    @Test
+    void functionsWithTheSameCodeKeepSharingAsTheyAreFoldedAgain() throws IOException {
+        var random = new Random(4);
+        var functions = new ArrayList<Drifting>();
+        for (int i = 0; i < 6; i++) {
+            functions.add(new Drifting("f" + i, content));
         }
+        for (int round = 0; round < 200; round++) {
+            Drifting function = functions.get(random.nextInt(1 + random.nextInt(functions.size())));
+            if (round % 10 == 9) {
+                function.restart();
+            }
+            function.overwrite(PAGES / 5, round + 2);
+            // One copy of what they have in common and a fifth for each, with room for one base on its way out.
+            assertThat(pool.bytes()).isLessThan(content.length * 3L);
+        }
+        for (Drifting function : functions) {
+            function.checkAndClose();
+        }
+        assertThat(pool.bytes()).isZero();
+    }
+
+    @Test
+    void aSmallOverlapDoesNotKeepALargeBaseAlive() throws IOException {
+        byte[] other = noise(2);
+        System.arraycopy(content, 0, other, 0, PAGES / 8 * Pages.SIZE);
+        PageSet first = pack(OWNER, START, content);
+        try (PageSet second = pack(new Owner("alice", "g", 1), START, other)) {
+            first.close();
+            assertThat(pool.report()).hasSize(1);
+            assertThat(unpack(second)).isEqualTo(other);
+        }
+    }
+
+    @Test
+    void aLineOfBasesThatEachLeanOnTheLastStaysShort() throws IOException {
+        var last = new Drifting("f", content);
+        for (int generation = 1; generation < 10; generation++) {
+            byte[] halfNew = last.bytes.clone();
+            System.arraycopy(
+                    noise(generation + 1), 0, halfNew, generation % 2 * halfNew.length / 2, halfNew.length / 2);
+            var next = new Drifting("f" + generation, halfNew);
+            last.checkAndClose();
+            last = next;
+            assertThat(pool.report()).hasSize(2);
+        }
+        last.checkAndClose();
+        assertThat(pool.bytes()).isZero();
+    }
+
+    @Test
+    void aBaseThatOnlyOneOtherStillNeedsIsFreedAtThatOnesNextFold() throws IOException {
+        var first = new Drifting("f", content);
+        var second = new Drifting("g", content);
+        first.checkAndClose();
+        second.overwrite(1, 2);
+        assertThat(pool.report()).extracting(base -> base.owner().function()).containsExactly("g");
+        second.checkAndClose();
     }
 
     @Test
@@ -153,6 +204,41 @@ class BasePoolTest {
                 Damage.flip(stored, at, round % 8);
             }
             assertThat(caught).isGreaterThan(200);
+        }
+    }
+
+    /** A function's only sandbox. */
+    private final class Drifting {
+        final Owner owner;
+        final byte[] bytes;
+        PageSet set;
+
+        Drifting(String function, byte[] initial) throws IOException {
+            owner = new Owner("alice", function, 1);
+            bytes = initial.clone();
+            set = pack(owner, START, bytes);
+        }
+
+        void restart() throws IOException {
+            checkAndClose();
+            set = pack(owner, START, bytes);
+        }
+
+        void overwrite(int pages, int seed) throws IOException {
+            System.arraycopy(noise(seed), 0, bytes, 0, pages * Pages.SIZE);
+            long[] all = addresses(START);
+            try (PageSet before = set) {
+                var untouched = new Packer.Untouched(
+                        before,
+                        Arrays.copyOfRange(all, pages, PAGES),
+                        IntStream.range(pages, PAGES).toArray());
+                set = packer(owner).repack(Arrays.copyOf(all, pages), source(START, bytes), untouched);
+            }
+        }
+
+        void checkAndClose() throws IOException {
+            assertThat(unpack(set)).isEqualTo(bytes);
+            set.close();
         }
     }
 
