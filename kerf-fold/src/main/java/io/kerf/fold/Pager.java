@@ -316,9 +316,11 @@ final class Pager implements AutoCloseable {
     }
 
     private void locked(Runnable action) {
-        var _ = withLock(() -> {
+        lock.lock();
+        try {
             action.run();
-            return true;
-        });
+        } finally {
+            lock.unlock();
+        }
     }
 }

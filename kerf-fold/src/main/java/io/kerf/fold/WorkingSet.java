@@ -37,11 +37,11 @@ final class WorkingSet {
     /** The addresses to put back now: those that the set has. Until the process has its own, it borrows those of its function. */
     synchronized long[] beginWake(PageSet set) {
         if (addresses.length == 0) {
-            addresses = stored(Arrays.stream(set.inheritedWorkingSet()), set);
+            addresses = stored(distinct(Arrays.stream(set.inheritedWorkingSet())), set);
             borrowed = addresses.length > 0;
         }
         recording = LongStream.builder();
-        return stored(Arrays.stream(addresses), set);
+        return stored(addresses, set);
     }
 
     synchronized long[] addresses() {
@@ -90,7 +90,7 @@ final class WorkingSet {
                 .count();
         long size =
                 Math.max(1, Math.min(2L * onTrial.length, (long) onTrial.length * FAULTS_PER_TRIAL / (returned + 1)));
-        long[] kept = stored(Arrays.stream(addresses), set);
+        long[] kept = stored(addresses, set);
         long[] unchanged = Arrays.stream(kept)
                 .filter(address -> has(marks, mark(address, set)))
                 .toArray();
@@ -127,8 +127,10 @@ final class WorkingSet {
         return address ^ (long) set.checksum(set.addresses().indexOf(address)) << Integer.SIZE;
     }
 
-    private static long[] stored(LongStream addresses, PageSet set) {
-        return distinct(addresses.filter(address -> set.addresses().indexOf(address) >= 0));
+    private static long[] stored(long[] addresses, PageSet set) {
+        return Arrays.stream(addresses)
+                .filter(address -> set.addresses().indexOf(address) >= 0)
+                .toArray();
     }
 
     private static long[] distinct(LongStream addresses) {

@@ -1,5 +1,7 @@
 package io.kerf.remote.rpc;
 
+import io.grpc.CallOptions;
+import io.grpc.Channel;
 import io.grpc.ClientCall;
 import io.grpc.Metadata;
 import io.grpc.Status;
@@ -19,14 +21,16 @@ final class Exchange extends ClientCall.Listener<ByteBuffer> {
 
     private Exchange() {}
 
-    static Outcome run(ClientCall<ByteBuffer, ByteBuffer> call, WireWriter request) throws InterruptedException {
+    static Outcome run(Channel channel, Method<?, ?> method, CallOptions options, WireWriter request)
+            throws InterruptedException {
+        boolean oneFrame = request.size() <= Method.FRAME_BYTES;
+        ClientCall<ByteBuffer, ByteBuffer> call = channel.newCall(method.descriptor(oneFrame), options);
         var exchange = new Exchange();
         var headers = new Metadata();
         headers.put(Method.LENGTH, Integer.toString(request.size()));
         call.start(exchange, headers);
         call.request(1);
         try {
-            boolean oneFrame = request.size() <= Method.FRAME_BYTES;
             Iterator<byte[]> frames = request.inPieces(Method.FRAME_BYTES);
             while (frames.hasNext() && (oneFrame || exchange.awaitRoom(call))) {
                 call.sendMessage(ByteBuffer.wrap(frames.next()));

@@ -174,8 +174,7 @@ public final class RpcClient implements Closeable {
     private <R> R attempt(Line line, Method<?, R> method, WireWriter request, CallOptions options) throws IOException {
         Exchange.Outcome outcome;
         try {
-            outcome = Exchange.run(
-                    line.channel.newCall(method.descriptor(request.size() <= Method.FRAME_BYTES), options), request);
+            outcome = Exchange.run(line.channel, method, options, request);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new InterruptedIOException("interrupted while waiting for a server");

@@ -6,6 +6,7 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.kerf.store.wire.Parts;
 import java.io.File;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -41,18 +42,11 @@ public final class LocalDisk implements Disk {
         try (FileChannel channel = FileChannel.open(top.resolve(file), WRITE, CREATE, TRUNCATE_EXISTING)) {
             // Full transfers let the kernel cache the file in large, aligned pieces.
             long length = parts.stream().mapToLong(part -> part.length).sum();
-            ByteBuffer transfer = ByteBuffer.allocate((int) Math.min(length, TRANSFER_BYTES));
-            for (byte[] part : parts) {
-                for (int done = 0; done < part.length; ) {
-                    int count = Math.min(part.length - done, transfer.remaining());
-                    transfer.put(part, done, count);
-                    done += count;
-                    if (!transfer.hasRemaining()) {
-                        drain(transfer, channel);
-                    }
-                }
+            var transfer = new byte[(int) Math.min(length, TRANSFER_BYTES)];
+            Parts rest = Parts.of(parts);
+            for (int count; (count = rest.read(transfer, transfer.length)) > 0; ) {
+                drain(ByteBuffer.wrap(transfer, 0, count), channel);
             }
-            drain(transfer, channel);
         } catch (IOException e) {
             throw naming(file, e);
         }
@@ -148,11 +142,9 @@ public final class LocalDisk implements Disk {
     }
 
     private static void drain(ByteBuffer transfer, FileChannel channel) throws IOException {
-        transfer.flip();
         while (transfer.hasRemaining()) {
             channel.write(transfer);
         }
-        transfer.clear();
     }
 
     /** A failed read or write says only "No space left on device", and not where. */

@@ -1,6 +1,7 @@
 package io.kerf.store.pack;
 
 import io.kerf.store.blob.BlobStore;
+import io.kerf.store.wire.Parts;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -120,14 +121,10 @@ public final class Parity {
     /** The cells in the pack's order, cut off at its length and filled up with zeros. */
     private byte[][] cut(List<byte[]> pack) {
         byte[][] all = new byte[groups * DATA_CELLS][cellBytes];
-        int at = 0;
-        for (byte[] part : pack) {
-            for (int done = 0; done < part.length && at < packLength; ) {
-                int count = Math.min(Math.min(part.length - done, packLength - at), cellBytes - at % cellBytes);
-                System.arraycopy(part, done, all[at / cellBytes], at % cellBytes, count);
-                done += count;
-                at += count;
-            }
+        Parts rest = Parts.of(pack);
+        int left = packLength;
+        for (byte[] cell : all) {
+            left -= rest.read(cell, Math.min(cellBytes, left));
         }
         return all;
     }

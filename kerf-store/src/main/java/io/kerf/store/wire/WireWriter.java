@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.kerf.store.ObjectId;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -90,9 +89,9 @@ public final class WireWriter {
 
     /** All that has been written, as new arrays of this length; the last may be shorter. */
     public Iterator<byte[]> inPieces(int length) {
-        var rest = new ArrayDeque<ByteBuffer>();
-        parts.forEach(part -> rest.add(part.duplicate()));
-        rest.add(ByteBuffer.wrap(bytes, unlisted, size - unlisted));
+        var all = new ArrayList<>(parts);
+        all.add(ByteBuffer.wrap(bytes, unlisted, size - unlisted));
+        var rest = new Parts(all);
         int total = size();
         return new Iterator<>() {
             private int remaining = total;
@@ -105,16 +104,7 @@ public final class WireWriter {
             @Override
             public byte[] next() {
                 byte[] piece = new byte[Math.min(length, remaining)];
-                for (int filled = 0; filled < piece.length; ) {
-                    ByteBuffer part = rest.getFirst();
-                    int count = Math.min(part.remaining(), piece.length - filled);
-                    part.get(piece, filled, count);
-                    filled += count;
-                    if (!part.hasRemaining()) {
-                        rest.removeFirst();
-                    }
-                }
-                remaining -= piece.length;
+                remaining -= rest.read(piece, piece.length);
                 return piece;
             }
         };
