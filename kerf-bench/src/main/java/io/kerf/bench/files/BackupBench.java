@@ -118,8 +118,28 @@ public final class BackupBench {
                         Locale.ROOT, " +%.1f MB in %s;", (tool.storedBytes() - before) / 1e6, show(cost)));
                 before = tool.storedBytes();
             }
-            print("%-7s%s restore %s", tool.name(), line, show(restore(tool)));
+            print("%-7s%s", tool.name(), line);
         }
+        restoresInTurn(Files.isRegularFile(versions.getLast()));
+    }
+
+    /**
+     * A virtual machine pays seconds for page cache that it has not used lately, which would fall on whichever tool
+     * came at the wrong time. So a single large file is deleted again, and every restore finds the same memory free.
+     */
+    private void restoresInTurn(boolean singleFile) throws IOException {
+        var seconds = new TreeMap<String, List<Double>>();
+        for (int round = 0; round < ROUNDS; round++) {
+            for (Tool tool : tools) {
+                Cost cost = restore(tool);
+                print("%-7s restore %s", tool.name(), show(cost));
+                seconds.computeIfAbsent(tool.name(), _ -> new ArrayList<>()).add(cost.seconds());
+                if (singleFile) {
+                    Machine.delete(lastTarget());
+                }
+            }
+        }
+        seconds.forEach((tool, all) -> print("median %-7s restore %.2f s", tool, median(all)));
     }
 
     /** New random data in the place of other random data, so that the search for bases runs in full and finds none. */
@@ -166,7 +186,12 @@ public final class BackupBench {
     /** Targets stay until the end: ext4 is slow to reuse inodes that were freed moments ago. */
     private Cost restore(Tool tool) throws IOException {
         Machine.warm(tool.repository());
-        return tool.restoreLatest(scratch.resolve("restored" + ++restores));
+        restores++;
+        return tool.restoreLatest(lastTarget());
+    }
+
+    private Path lastTarget() {
+        return scratch.resolve("restored" + restores);
     }
 
     private static double medianOf(Map<String, List<Double>> seconds, String key) {
