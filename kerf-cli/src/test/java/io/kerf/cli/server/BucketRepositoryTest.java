@@ -97,6 +97,9 @@ class BucketRepositoryTest {
         }
         relay.next();
         run("desktop", "backup", file).failsWith("one writer at a time");
+        Path config = Files.writeString(S3Proxy.shared().folderOf(address).resolve("config"), "damaged");
+        run("desktop", "repair").failsWith("one writer at a time");
+        assertThat(config).hasContent("damaged");
         run("desktop", "repair", "--take-over").ok();
         run("desktop", "backup", file).ok();
         run("laptop", "check", "--read-data").ok();

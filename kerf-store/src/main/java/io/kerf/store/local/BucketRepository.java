@@ -39,18 +39,20 @@ public record BucketRepository(S3Address address, Map<String, String> environmen
         Bucket bucket = connect();
         return bucket.handOver(() -> {
             requireNoServer(bucket);
-            StoreConfig config;
-            try {
-                config = configIn(bucket);
-            } catch (DamagedException badConfig) {
-                config = Packs.recoverConfig(bucket.blobs());
-                bucket.blobs().put(StoreConfig.BLOB, config.toBytes());
-            }
+            boolean sound = isSound(bucket);
             BucketCatalog catalog = catalogIn(bucket);
-            if (takeOver) {
-                catalog.takeOver();
+            try {
+                if (takeOver) {
+                    catalog.takeOver();
+                }
+                if (!sound) {
+                    Repairer.mendConfig(bucket.blobs(), catalog.locks());
+                }
+                return new PackStore(bucket.blobs(), catalog, configIn(bucket));
+            } catch (IOException | RuntimeException failure) {
+                catalog.close();
+                throw failure;
             }
-            return new PackStore(bucket.blobs(), catalog, config);
         });
     }
 
@@ -79,6 +81,16 @@ public record BucketRepository(S3Address address, Map<String, String> environmen
 
     private Bucket connect() throws IOException {
         return new Bucket(new S3BlobStore(address, environment, patience));
+    }
+
+    /** Whether the config can be read. Where there is no repository it throws, before anything is written there. */
+    private static boolean isSound(Bucket bucket) throws IOException {
+        try {
+            configIn(bucket);
+            return true;
+        } catch (DamagedException badConfig) {
+            return false;
+        }
     }
 
     private static StoreConfig configIn(Bucket bucket) throws IOException {

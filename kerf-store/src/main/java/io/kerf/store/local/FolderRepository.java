@@ -67,21 +67,7 @@ public final class FolderRepository {
         try {
             return open();
         } catch (DamagedException badConfig) {
-            try (Closeable _ = Repairer.lockAlone(locks())) {
-                return openReplacingConfig();
-            }
-        }
-    }
-
-    /** It looks again first, since another repair may have come before the lock. */
-    private PackStore openReplacingConfig() throws IOException {
-        try {
-            return open();
-        } catch (DamagedException badConfig) {
-            if (Files.exists(folder.resolve(StoreConfig.BLOB))) {
-                blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
-            }
-            blobs.put(StoreConfig.BLOB, Packs.recoverConfig(blobs).toBytes());
+            Repairer.mendConfig(blobs, locks());
             return open();
         }
     }

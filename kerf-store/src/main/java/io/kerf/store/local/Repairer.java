@@ -1,8 +1,10 @@
 package io.kerf.store.local;
 
+import io.kerf.store.DamagedException;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.Store.RepairReport;
+import io.kerf.store.blob.BlobStore;
 import io.kerf.store.catalog.Catalog;
 import io.kerf.store.catalog.Condition;
 import io.kerf.store.catalog.ObjectTable;
@@ -13,6 +15,7 @@ import io.kerf.store.catalog.Tables;
 import io.kerf.store.pack.Pack;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -40,7 +43,22 @@ final class Repairer {
         this.surgeon = new PackSurgeon(store);
     }
 
-    static Closeable lockAlone(Catalog.Locks locks) throws IOException {
+    /** Replaces a lost or damaged config. It looks under the lock, since another repair may have come first. */
+    static void mendConfig(BlobStore blobs, Catalog.Locks locks) throws IOException {
+        try (Closeable _ = lockAlone(locks)) {
+            try {
+                StoreConfig.parse(blobs.read(StoreConfig.BLOB));
+                return;
+            } catch (DamagedException damaged) {
+                blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));
+            } catch (NoSuchFileException lost) {
+                // There is nothing to set aside.
+            }
+            blobs.put(StoreConfig.BLOB, Packs.recoverConfig(blobs).toBytes());
+        }
+    }
+
+    private static Closeable lockAlone(Catalog.Locks locks) throws IOException {
         Closeable alone = locks.tryLockAll();
         if (alone == null) {
             throw new IOException("a backup, prune or repair is running; repair needs the repository to itself");
