@@ -9,6 +9,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.BitSet;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -142,6 +143,12 @@ final class Base {
     /** Whether a page's worth starts at this position, and a page set can name it. */
     boolean holds(long position) {
         return position >= 0 && position <= (addresses().count() - 1L) * Pages.SIZE && position <= PageSet.MAX_POSITION;
+    }
+
+    long pagesWithContent() {
+        return IntStream.range(0, addresses().count())
+                .filter(page -> !pages.isZero(page))
+                .count();
     }
 
     boolean leansOn(Base parent) {

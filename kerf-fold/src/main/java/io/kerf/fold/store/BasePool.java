@@ -131,6 +131,11 @@ public final class BasePool {
         offered.put(base.id(), base);
         registered.put(base.id(), base);
         registry.add(owner.tenant(), base.id(), fingerprints, pages.patchedPages());
+        // A parent may have lost its last sandbox while these pages were being encoded.
+        pages.links().stream()
+                .map(Link::base)
+                .filter(parent -> parent.residents() == 0)
+                .forEach(this::retire);
         peers.offersChanged();
         return base;
     }
@@ -219,6 +224,8 @@ public final class BasePool {
         long dependants = held.stream().filter(other -> other.leansOn(base)).count();
         if (dependants < DEPENDANTS_WORTH_KEEPING) {
             unregister(base);
+        } else {
+            registry.keepForBasesOnly(base.owner().tenant(), base.id());
         }
         // Bases read only the pages that stand alone. Without this, each of a line of bases would keep the one before.
         if (dependants == base.references()) {

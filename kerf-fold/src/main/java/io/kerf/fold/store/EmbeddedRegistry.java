@@ -35,7 +35,7 @@ public final class EmbeddedRegistry implements PageRegistry {
     }
 
     /** A base, and those of its pages that need another base. */
-    private record Member(long id, int pages, BitSet patched) {
+    private record Member(long id, int pages, BitSet patched, boolean forBasesOnly) {
         boolean standsAlone(long position) {
             return !patched.get((int) (position / Pages.SIZE))
                     && !patched.get((int) Math.ceilDiv(position, Pages.SIZE));
@@ -77,8 +77,19 @@ public final class EmbeddedRegistry implements PageRegistry {
             first = end;
         }
         var bases = new ArrayList<>(old.bases);
-        bases.add(new Member(base, fingerprints.length, patched));
+        bases.add(new Member(base, fingerprints.length, patched, false));
         tenants.put(tenant, new Index(bases, Arrays.copyOf(entries, kept)));
+    }
+
+    /** Leaves a base to {@link #findStandingAlone}. */
+    synchronized void keepForBasesOnly(String tenant, long base) {
+        tenants.computeIfPresent(
+                tenant,
+                (_, old) -> new Index(
+                        old.bases.stream()
+                                .map(each -> each.id == base ? new Member(base, each.pages, each.patched, true) : each)
+                                .toList(),
+                        old.entries));
     }
 
     @Override
@@ -166,7 +177,7 @@ public final class EmbeddedRegistry implements PageRegistry {
             int score = 2 * votes + (base.id == preferredBase ? 1 : 0);
             // Among equals the smaller base wins, since a link keeps all of a base alive.
             boolean better = score > bestScore || (score == bestScore && base.pages < bestPages);
-            if (better && (!alone || base.standsAlone(position))) {
+            if (better && (alone ? base.standsAlone(position) : !base.forBasesOnly)) {
                 bestScore = score;
                 bestPages = base.pages;
                 best = new Match(base.id, position, votes);

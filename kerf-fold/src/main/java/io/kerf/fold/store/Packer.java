@@ -140,9 +140,8 @@ public final class Packer {
 
     /** Whether its only sandbox would take less as a base of its own. */
     private boolean isStale(Base base, PageSet set) {
-        PageCounts had = base.pages().counts();
         double stillUsed = set.counts().identical() + set.counts().patched();
-        double waste = 1 - Math.min(1, stillUsed / Math.max(1, had.total() - had.zero()));
+        double waste = 1 - Math.min(1, stillUsed / Math.max(1, base.pagesWithContent()));
         waste += (double) set.encodedBytes() / base.pages().bytes();
         if (base.servesOthers()) {
             // They would keep it, so the new one may cost as much again.
@@ -208,9 +207,7 @@ public final class Packer {
                 long id = matched.getKey();
                 Base base = purpose == Purpose.BASE ? pool.acquireParent(owner, id) : pool.acquire(owner, id, false);
                 base = base == null && own != null && own.isRemote() ? pool.borrow(owner, id, false) : base;
-                if (base != null
-                        && matched.getValue()
-                                >= SHARE_FOR_LINK * base.addresses().count()) {
+                if (base != null && matched.getValue() >= SHARE_FOR_LINK * base.pagesWithContent()) {
                     foreign.add(base);
                 } else if (base != null) {
                     pool.release(base, false);

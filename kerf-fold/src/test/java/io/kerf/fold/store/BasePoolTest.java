@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -171,6 +172,50 @@ class BasePoolTest {
         }
         last.checkAndClose();
         assertThat(pool.bytes()).isZero();
+    }
+
+    @Test
+    void aParentWhoseSandboxGoesDuringTheFoldLetsGoOfItsOwnParent() throws IOException {
+        var first = new Drifting("f", content);
+        byte[] halfNew = content.clone();
+        System.arraycopy(noise(2), 0, halfNew, 0, halfNew.length / 2);
+        var second = new Drifting("g", halfNew);
+        first.checkAndClose();
+        var goes = new AtomicBoolean(true);
+        PageSource closing = (address, pages, scratch) -> {
+            if (pool.report().getLast().references() > 1 && goes.getAndSet(false)) {
+                second.set.close();
+            }
+            return source(START, halfNew).read(address, pages, scratch);
+        };
+        try (PageSet third = packer(new Owner("alice", "h", 1)).pack(addresses(START), closing)) {
+            assertThat(pool.report())
+                    .extracting(base -> base.owner().function())
+                    .containsExactly("g", "h");
+            assertThat(unpack(third)).isEqualTo(halfNew);
+        }
+    }
+
+    @Test
+    void aSandboxFindsSharedPagesThoughTheirFirstBaseIsRetired() throws IOException {
+        var first = new Drifting("f", content);
+        try (PageSet _ = pack(new Owner("alice", "g", 1), START, content);
+                PageSet _ = pack(new Owner("alice", "h", 1), START, content);
+                PageSet _ = pack(new Owner("alice", "other", 1), START, noise(2))) {
+            first.checkAndClose();
+            try (PageSet late = pack(new Owner("alice", "other", 1), START, content)) {
+                assertThat(late.counts().identical()).isEqualTo(PAGES);
+            }
+        }
+    }
+
+    @Test
+    void zeroPagesDoNotCountAgainstSharing() throws IOException {
+        Arrays.fill(content, PAGES / 5 * Pages.SIZE, content.length, (byte) 0);
+        try (PageSet _ = pack(OWNER, START, content);
+                PageSet _ = pack(new Owner("alice", "g", 1), START, content)) {
+            assertThat(pool.report().getLast().pages().identical()).isEqualTo(PAGES / 5);
+        }
     }
 
     @Test

@@ -34,7 +34,7 @@ public final class PackStore implements Closeable {
     }
 
     public static PackStore open(BlobStore blobs, Catalog catalog) throws IOException {
-        return new PackStore(blobs, catalog, StoreConfig.parse(blobs.read(StoreConfig.BLOB, 0, 4096)));
+        return new PackStore(blobs, catalog, StoreConfig.read(blobs));
     }
 
     /** What a new repository needs before it counts as one, such as its first key file. */

@@ -47,7 +47,7 @@ final class Repairer {
     static void mendConfig(BlobStore blobs, Catalog.Locks locks) throws IOException {
         try (Closeable _ = lockAlone(locks)) {
             try {
-                StoreConfig.parse(blobs.read(StoreConfig.BLOB));
+                StoreConfig.read(blobs);
                 return;
             } catch (DamagedException damaged) {
                 blobs.put("damaged/config", blobs.read(StoreConfig.BLOB));

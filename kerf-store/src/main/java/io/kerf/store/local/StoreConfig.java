@@ -3,6 +3,7 @@ package io.kerf.store.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.kerf.store.DamagedException;
+import io.kerf.store.blob.BlobStore;
 import io.kerf.store.blob.Names;
 import io.kerf.store.pack.Parity;
 import java.io.IOException;
@@ -37,6 +38,10 @@ public record StoreConfig(String id, int packSize, int parityPercent) {
     /** The settings of a new repository. */
     public static StoreConfig fresh(int packSize, int parityPercent) {
         return new StoreConfig(Names.random(), packSize, parityPercent);
+    }
+
+    static StoreConfig read(BlobStore blobs) throws IOException {
+        return parse(blobs.read(BLOB, 0, 4096));
     }
 
     public static StoreConfig parse(byte[] blob) throws IOException {

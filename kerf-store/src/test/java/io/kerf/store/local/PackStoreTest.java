@@ -151,6 +151,22 @@ class PackStoreTest {
     }
 
     @Test
+    void aConfigBehindJunkIsReplacedAndSetAside() throws IOException {
+        Path place = top.resolve("junk");
+        var repository = new FolderRepository(place);
+        repository
+                .create(StoreConfig.fresh(StoreConfig.DEFAULT_PACK_SIZE, 0), _ -> {})
+                .close();
+        String damaged = "junk\n".repeat(1000) + Files.readString(place.resolve("config"));
+        Files.writeString(place.resolve("config"), damaged);
+
+        repository.openForRepair().close();
+
+        assertThat(place.resolve("damaged/config")).hasContent(damaged);
+        assertThat(place.resolve("config")).content().startsWith("kerf-format=");
+    }
+
+    @Test
     void aDamagedConfigIsLeftAloneWhileABackupRuns() throws IOException {
         Path place = top.resolve("in use");
         var repository = new FolderRepository(place);
