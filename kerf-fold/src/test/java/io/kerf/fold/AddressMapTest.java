@@ -97,6 +97,17 @@ class AddressMapTest {
     }
 
     @Test
+    void aGuardRegionIsRefusedSinceItWouldDiscardMissingPagesUnseen() throws IOException {
+        String guardInstall = "102";
+        assertThat(subject.ask("libc.madvise(ctypes.c_void_p(at), ctypes.c_size_t(PAGE), " + guardInstall + ")"))
+                .isEqualTo("-1");
+        assertThat(subject.ask("""
+                span = (ctypes.c_size_t * 2)(at, PAGE)
+                libc.syscall(440, os.pidfd_open(os.getpid()), span, 1, %s, 0)""".formatted(guardInstall))).isEqualTo("-1");
+        assertHolds("holds(at, 4000)");
+    }
+
+    @Test
     void systemCallsReadMissingPages() throws IOException {
         assertHolds("source, sink = os.pipe()\nsyscall(1, sink, at, PAGE) and os.read(source, PAGE) == pattern(0)");
     }

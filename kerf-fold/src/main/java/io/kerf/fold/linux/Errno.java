@@ -7,6 +7,7 @@ public final class Errno {
     public static final int EINTR = 4;
     public static final int EAGAIN = 11;
     public static final int EEXIST = 17;
+    public static final int EINVAL = 22;
 
     private Errno() {}
 }

@@ -37,6 +37,7 @@ public enum Syscall {
     FCNTL(72),
     PTRACE(101),
     GETEUID(107),
+    PRCTL(157),
     GETTID(186),
     TGKILL(234),
     GET_ROBUST_LIST(274),
@@ -44,10 +45,12 @@ public enum Syscall {
     PIPE(293),
     PROCESS_VM_READV(310),
     KCMP(312),
+    SECCOMP(317),
     USERFAULTFD(323),
     PIDFD_SEND_SIGNAL(424),
     PIDFD_OPEN(434),
-    PIDFD_GETFD(438);
+    PIDFD_GETFD(438),
+    PROCESS_MADVISE(440);
 
     private static final MethodHandle SYSCALL = Libc.function(
             "syscall",
