@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
@@ -204,14 +205,8 @@ public final class Packer {
         PageSet set;
         try {
             for (Map.Entry<Long, Long> matched : mostMatched(matches, ownId)) {
-                long id = matched.getKey();
-                Base base = purpose == Purpose.BASE ? pool.acquireParent(owner, id) : pool.acquire(owner, id, false);
-                base = base == null && own != null && own.isRemote() ? pool.borrow(owner, id, false) : base;
-                if (base != null && matched.getValue() >= SHARE_FOR_LINK * base.pagesWithContent()) {
-                    foreign.add(base);
-                } else if (base != null) {
-                    pool.release(base, false);
-                }
+                acquireIfWorthALink(matched.getKey(), matched.getValue(), own, purpose)
+                        .ifPresent(foreign::add);
             }
             foreign.forEach(base -> addLink(links, base, false, fresh, matches));
             set = new PageSet(pool, all, links);
@@ -243,6 +238,19 @@ public final class Packer {
             set.close();
             throw e;
         }
+    }
+
+    private Optional<Base> acquireIfWorthALink(long id, long matches, @Nullable Base own, Purpose purpose)
+            throws IOException {
+        Base base = purpose == Purpose.BASE ? pool.acquireParent(owner, id) : pool.acquire(owner, id, false);
+        if (base == null && own != null && own.isRemote()) {
+            base = pool.borrow(owner, id, false);
+        }
+        if (base != null && matches < SHARE_FOR_LINK * base.pagesWithContent()) {
+            pool.release(base, false);
+            return Optional.empty();
+        }
+        return Optional.ofNullable(base);
     }
 
     /** Brings from other nodes, in a few batches, the base pages that the encoder may try. */
