@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A program whose standard output is backed up. */
 final class CommandProducer implements StreamSource.Producer {
-    /** The launcher sets a locale for the JVM, and keeps the user's here. */
-    private static final String USERS_LOCALE = "KERF_USERS_LC_ALL";
+    /** The launcher sets a locale for the JVM, and keeps the user's variables under this prefix. */
+    private static final String SAVED = "KERF_USERS_";
 
     private final List<String> words;
     private final Context context;
@@ -30,8 +30,10 @@ final class CommandProducer implements StreamSource.Producer {
         var builder = new ProcessBuilder(words).redirectInput(Redirect.INHERIT).redirectError(Redirect.INHERIT);
         Map<String, String> environment = builder.environment();
         PasswordVariables.removeFrom(environment);
-        if (environment.remove(USERS_LOCALE) != null) {
-            environment.compute("LC_ALL", (_, _) -> context.variable(USERS_LOCALE));
+        for (String name : List.of("LC_ALL", "LANGUAGE")) {
+            if (environment.remove(SAVED + name) != null) {
+                environment.compute(name, (_, _) -> context.variable(SAVED + name));
+            }
         }
         process = builder.start();
         return process.getInputStream();
