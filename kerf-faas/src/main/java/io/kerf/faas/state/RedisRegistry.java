@@ -99,11 +99,6 @@ final class RedisRegistry implements PageRegistry {
         return Map.copyOf(bases);
     }
 
-    @Override
-    public long bytes() {
-        return 0;
-    }
-
     /** Learns whether Redis answers, and which bases it has. */
     synchronized void refresh() throws IOException {
         try {

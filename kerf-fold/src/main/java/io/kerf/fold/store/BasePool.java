@@ -1,6 +1,7 @@
 package io.kerf.fold.store;
 
 import io.kerf.delta.page.PageFingerprints;
+import io.kerf.delta.page.Pages;
 import io.kerf.delta.page.Relocation;
 import java.io.IOException;
 import java.security.SecureRandom;
@@ -101,7 +102,7 @@ public final class BasePool {
             // On one core, since no request waits for it.
             try (Scratch scratch = Scratch.borrow()) {
                 for (int page = 0; page < fingerprints.length; page++) {
-                    base.pages().decode(page, scratch.page, scratch, false);
+                    base.read((long) page * Pages.SIZE, scratch.page, scratch, false);
                     fingerprints[page] = PageFingerprints.sample(scratch.page, settings.chunksPerPage());
                 }
             }
@@ -221,20 +222,19 @@ public final class BasePool {
     /** Stops offering one of this node's bases to sandboxes. Those who refer to it keep it. */
     synchronized void retire(Base base) {
         stopOffering(base);
-        long dependants = held.stream().filter(other -> other.leansOn(base)).count();
-        if (dependants < DEPENDANTS_WORTH_KEEPING) {
+        if (base.references() - base.residents() < DEPENDANTS_WORTH_KEEPING) {
             unregister(base);
         } else {
             registry.keepForBasesOnly(base.owner().tenant(), base.id());
         }
         // Bases read only the pages that stand alone. Without this, each of a line of bases would keep the one before.
-        if (dependants == base.references()) {
+        if (held.stream().filter(other -> other.leansOn(base)).count() == base.references()) {
             base.pages().dropLinks();
         }
     }
 
     /** Lets nothing new refer to a base. */
-    synchronized void withdraw(Base base) {
+    private synchronized void withdraw(Base base) {
         stopOffering(base);
         unregister(base);
     }

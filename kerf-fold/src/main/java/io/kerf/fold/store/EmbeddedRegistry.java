@@ -135,8 +135,7 @@ public final class EmbeddedRegistry implements PageRegistry {
         return bases;
     }
 
-    @Override
-    public long bytes() {
+    long bytes() {
         return tenants.values().stream()
                 .mapToLong(index -> (long) Long.BYTES * index.entries.length
                         + index.bases.stream()

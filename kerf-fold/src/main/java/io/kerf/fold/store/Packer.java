@@ -134,7 +134,7 @@ public final class Packer {
                 : pool.registry().find(owner.tenant(), fingerprints, own == null ? -1 : own.id());
     }
 
-    /** A base that its holder has retired or lost is left at the first chance. */
+    /** A borrowed base that its holder has retired or lost is left at the first chance. */
     private static boolean isWelcome(Link link) {
         return link.base().standing() == Loan.Standing.OFFERED;
     }

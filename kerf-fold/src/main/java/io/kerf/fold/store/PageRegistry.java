@@ -27,7 +27,4 @@ public interface PageRegistry {
 
     /** The tenant of each base that it holds. It answers from memory. */
     Map<Long, String> bases();
-
-    /** The memory that the registry takes on this node. */
-    long bytes();
 }

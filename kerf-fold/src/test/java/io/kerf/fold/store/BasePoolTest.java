@@ -2,6 +2,7 @@ package io.kerf.fold.store;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.kerf.delta.page.Pages;
 import java.io.IOException;
@@ -226,6 +227,30 @@ class BasePoolTest {
         second.overwrite(1, 2);
         assertThat(pool.report()).extracting(base -> base.owner().function()).containsExactly("g");
         second.checkAndClose();
+    }
+
+    @Test
+    void aBaseKeepsAParentThatASandboxOfAnotherFunctionHoldsAnyway() throws IOException {
+        var first = new Drifting("f", content);
+        var second = new Drifting("g", content);
+        try (PageSet _ = pack(new Owner("alice", "h", 1), START, noise(2));
+                PageSet _ = pack(new Owner("alice", "h", 1), START, content)) {
+            first.checkAndClose();
+            long before = pool.bytes();
+            second.overwrite(0, 2);
+            assertThat(pool.bytes()).isEqualTo(before);
+        }
+        second.checkAndClose();
+    }
+
+    @Test
+    void aBaseFoundDamagedWhileItIsFingerprintedIsWithdrawn() throws IOException {
+        try (PageSet set = pack(OWNER, START, content)) {
+            Base base = set.ownLink().base();
+            Damage.flip(base.pages().stored(), base.pages().stored().byteSize() / 2, 0);
+            assertThatThrownBy(() -> pool.fingerprints(OWNER, base.id())).isInstanceOf(CorruptPageException.class);
+            assertThat(pool.offers()).isEmpty();
+        }
     }
 
     @Test
