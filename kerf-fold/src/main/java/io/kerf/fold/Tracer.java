@@ -1,13 +1,12 @@
 package io.kerf.fold;
 
 import io.kerf.fold.linux.Bell;
+import io.kerf.fold.linux.Errand;
 import io.kerf.fold.linux.Escort;
 import io.kerf.fold.linux.GuardedProcess;
 import io.kerf.fold.linux.StoppedProcess;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.locks.LockSupport;
@@ -47,23 +46,12 @@ final class Tracer implements AutoCloseable {
     /** Stops the process and works on it. Whatever the outcome, {@link #resume} or {@link #close} must follow. */
     void stopFor(Work work, BooleanSupplier cancelled) throws IOException {
         recall();
-        Runnable task = () -> {
-            try {
-                bell = bell != null ? bell : Bell.forThisThread();
-                stopped = StoppedProcess.stop(process, escort, cancelled);
-                work.run(stopped);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        };
-        try {
-            CompletableFuture.runAsync(task, thread).join();
-        } catch (CompletionException e) {
-            if (e.getCause() instanceof UncheckedIOException failure) {
-                throw failure.getCause();
-            }
-            throw e;
-        }
+        Errand.runOn(thread, () -> {
+            bell = bell != null ? bell : Bell.forThisThread();
+            stopped = StoppedProcess.stop(process, escort, cancelled);
+            work.run(stopped);
+            return stopped;
+        });
     }
 
     /** Lets the process run, or finish dying. Returns false if this tracer has no more work, and must be closed. */

@@ -108,6 +108,22 @@ class AddressMapTest {
     }
 
     @Test
+    void ioUringIsRefusedSinceItsAdviceWouldPassTheFilter() throws IOException {
+        assertHolds("libc.syscall(425, 1, ctypes.c_void_p(allocate(1))) == -1 and ctypes.get_errno() == 1");
+        assertHolds("libc.syscall(426, -1, 0, 0, 0, 0, 0) == -1 and ctypes.get_errno() == 1");
+    }
+
+    @Test
+    void callsOfThe32BitInterfaceAreRefusedSinceTheyWouldPassTheFilter() throws IOException {
+        // mov eax, 20 (getpid); int 0x80; ret. A kernel without that interface ends the child with a signal.
+        assertHolds("""
+                code = mmap.mmap(-1, PAGE, prot=7)
+                code.write(bytes.fromhex("b814000000cd80c3"))
+                getpid = ctypes.CFUNCTYPE(ctypes.c_int)(ctypes.addressof(ctypes.c_char.from_buffer(code)))
+                not in_child(lambda: getpid() == os.getpid())""");
+    }
+
+    @Test
     void systemCallsReadMissingPages() throws IOException {
         assertHolds("source, sink = os.pipe()\nsyscall(1, sink, at, PAGE) and os.read(source, PAGE) == pattern(0)");
     }

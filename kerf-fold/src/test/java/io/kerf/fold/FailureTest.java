@@ -199,29 +199,6 @@ class FailureTest {
     }
 
     @Test
-    void aProcessIsFoldedOnlyWhileItsRingIsIdle() throws Exception {
-        try (var subject = Subject.python(Waking.ON_DEMAND)) {
-            String ring = subject.ask("parameters = allocate(1)\nring = syscall(425, 1, parameters)\nring");
-            Needs.that(ring.matches("\\d+"), "needs io_uring");
-            // Submits one read of a pipe. The offsets are those of io_uring_params and io_uring_sqe.
-            assertThat(subject.ask("""
-                    import struct
-                    queue, entries = (syscall(9, 0, PAGE, 3, 1, ring, offset) for offset in (0, 0x10000000))
-                    buffer, (source, sink) = fill(allocate(1), 1), os.pipe()
-                    ctypes.memmove(entries, struct.pack("BBHiqQI", 22, 0, 0, source, -1, buffer, 5), 28)
-                    ctypes.c_uint.from_address(queue + ctypes.c_uint.from_address(parameters + 44).value).value = 1
-                    syscall(426, ring, 1, 0, 0, 0, 0)
-                    """)).isEqualTo("1");
-
-            assertThatThrownBy(subject::fold).hasMessageContaining("io_uring requests");
-
-            subject.ask("os.write(sink, b'hello'), syscall(426, ring, 0, 1, 1, 0, 0)");
-            subject.cycle();
-            assertThat(subject.ask("ctypes.string_at(buffer, 5)")).isEqualTo("b'hello'");
-        }
-    }
-
-    @Test
     void aChildThatEscapesTheKillStillGetsAllItsMemory() throws Exception {
         Needs.root();
         Path verdict = folder.resolve("verdict");

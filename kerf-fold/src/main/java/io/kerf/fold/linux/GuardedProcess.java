@@ -107,12 +107,12 @@ public final class GuardedProcess implements AutoCloseable {
             output = outputs.first();
             channel = channels.first();
             // With the script in the environment, a kill aimed at our command line does not match the guardian's.
-            GuardRegionBan.Start start = () -> Spawn.inNewSession(
+            Errand<Integer> start = () -> Spawn.inNewSession(
                     List.of("/bin/sh", "-c", "eval \"$GUARDIAN\""),
                     List.of("GUARDIAN=" + script, PATH),
                     List.of(lifelines.second(), outputs.second(), outputs.second(), channels.second(), vault.second()));
             // The launcher of a container sets a filter of its own.
-            guardian = destroy.isEmpty() ? GuardRegionBan.applyTo(start) : start.run();
+            guardian = destroy.isEmpty() ? SyscallFilter.applyTo(start) : start.run();
             List.of(lifelines.second(), outputs.second(), channels.second()).forEach(Descriptor::close);
         } catch (IOException e) {
             owned.forEach(Descriptor::close);

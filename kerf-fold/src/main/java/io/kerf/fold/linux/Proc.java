@@ -7,9 +7,6 @@ import java.io.File;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStreamReader;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -17,17 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** What {@code /proc} says about a process. */
 public final class Proc {
     private static final int KCMP_VM = 1;
     private static final boolean LISTS_CHILDREN = new File("/proc/thread-self/children").exists();
-    private static final String RING = "anon_inode:[io_uring]";
-
-    /** An io_uring with as many completions as submissions. */
-    private static final Pattern BALANCED_RING = Pattern.compile("(?s)\nSqHead:\\s+(\\d+)\n.*\nCqTail:\\s+\\1\n");
 
     private Proc() {}
 
@@ -79,15 +71,8 @@ public final class Proc {
                 || mappings.stream().anyMatch(each -> each.name().startsWith("/[aio]"))) {
             throw new IOException("it has given the kernel buffers for asynchronous I/O");
         }
-        if (mappings.stream().anyMatch(each -> each.name().equals(RING)) && !ringsAreIdle(pid)) {
-            throw new IOException("it has io_uring requests under way");
-        }
         for (int thread : threads(pid)) {
-            String task = pid + "/task/" + thread;
-            if (read(task + "/comm").startsWith("iou-")) {
-                throw new IOException("it has io_uring workers");
-            }
-            if (listedChildren(task).anyMatch(child -> sharesMemory(pid, child))) {
+            if (listedChildren(pid + "/task/" + thread).anyMatch(child -> sharesMemory(pid, child))) {
                 throw new IOException("a child process shares its address space");
             }
         }
@@ -144,24 +129,6 @@ public final class Proc {
         } catch (IOException gone) {
             return false;
         }
-    }
-
-    /** A request needs no worker to complete: an injected call is enough, and what it wrote would then be dropped. */
-    private static boolean ringsAreIdle(int pid) throws IOException {
-        boolean found = false;
-        try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(Path.of("/proc/" + pid + "/fd"))) {
-            for (Path descriptor : descriptors) {
-                if (Files.readSymbolicLink(descriptor).toString().equals(RING)) {
-                    String ring = read(pid + "/fdinfo/" + descriptor.getFileName());
-                    // A request that completes many times stays on the list of polled operations.
-                    if (!BALANCED_RING.matcher(ring).find() || ring.contains(" op=")) {
-                        return false;
-                    }
-                    found = true;
-                }
-            }
-        }
-        return found;
     }
 
     private static int[] threadsOrNone(int pid) {

@@ -5,14 +5,13 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 
 /**
- * Makes {@code MADV_GUARD_INSTALL} fail as it does on older kernels. It discards pages without an event, so one that
- * was missing at the time would come back with its old content.
+ * Refuses the calls that would change a process's memory unseen. {@code MADV_GUARD_INSTALL} discards pages without an
+ * event, so one that was missing would come back with its old content. io_uring can give that advice too, and writes
+ * memory while every thread is stopped. Calls of the 32-bit interfaces have other numbers, and all fail.
  */
-final class GuardRegionBan {
+final class SyscallFilter {
     private static final int GUARD_INSTALL = 102;
     private static final int SET_NO_NEW_PRIVILEGES = 38;
     private static final int SET_MODE_FILTER = 1;
@@ -20,6 +19,7 @@ final class GuardRegionBan {
     private static final int LOAD = 0x20;
     private static final int JUMP = 0x05;
     private static final int JUMP_IF_EQUAL = 0x15;
+    private static final int JUMP_IF_ANY_BIT = 0x45;
     private static final int RETURN = 0x06;
 
     /** Offsets in {@code struct seccomp_data}. */
@@ -30,13 +30,20 @@ final class GuardRegionBan {
     private static final int FOURTH_ARGUMENT = 40;
 
     private static final int X86_64 = 0xc000_003e;
+    private static final int X32_CALL = 0x4000_0000;
     private static final int FAIL = 0x0005_0000;
     private static final int ALLOW = 0x7fff_0000;
 
     private static final long[] FILTER = {
         step(LOAD, ARCHITECTURE, 0),
-        step(JUMP_IF_EQUAL, X86_64, 8),
+        step(JUMP_IF_EQUAL, X86_64, 2),
         step(LOAD, NUMBER, 0),
+        step(JUMP_IF_ANY_BIT, X32_CALL, 1),
+        step(RETURN, FAIL | Errno.ENOSYS, 0),
+        step(JUMP_IF_EQUAL, Syscall.IO_URING_SETUP.number(), 1),
+        step(RETURN, FAIL | Errno.EPERM, 0),
+        step(JUMP_IF_EQUAL, Syscall.IO_URING_ENTER.number(), 1),
+        step(RETURN, FAIL | Errno.EPERM, 0),
         step(JUMP_IF_EQUAL, Syscall.MADVISE.number(), 2),
         step(LOAD, THIRD_ARGUMENT, 0),
         step(JUMP, 2, 0),
@@ -47,32 +54,14 @@ final class GuardRegionBan {
         step(RETURN, ALLOW, 0)
     };
 
-    /** Starts a program and returns its ID. */
-    interface Start {
-        int run() throws IOException;
-    }
-
-    private GuardRegionBan() {}
+    private SyscallFilter() {}
 
     /** A filter passes to children and cannot be taken off, so the start gets a thread that ends with it. */
-    static int applyTo(Start start) throws IOException {
-        var started = new CompletableFuture<Integer>();
-        Thread.ofPlatform().name("kerf-spawn").start(() -> {
-            try {
-                filterThisThread();
-                started.complete(start.run());
-            } catch (IOException | RuntimeException | Error e) {
-                started.completeExceptionally(e);
-            }
+    static int applyTo(Errand<Integer> start) throws IOException {
+        return Errand.runOn(Thread.ofPlatform().name("kerf-spawn")::start, () -> {
+            filterThisThread();
+            return start.run();
         });
-        try {
-            return started.join();
-        } catch (CompletionException e) {
-            if (e.getCause() instanceof IOException cause) {
-                throw cause;
-            }
-            throw e;
-        }
     }
 
     private static void filterThisThread() throws IOException {
@@ -85,7 +74,7 @@ final class GuardRegionBan {
     }
 
     /** A {@code struct sock_filter}. */
-    private static long step(int code, int operand, int skippedIfUnequal) {
-        return code | (long) skippedIfUnequal << 24 | (long) operand << 32;
+    private static long step(int code, int operand, int skippedIfFalse) {
+        return code | (long) skippedIfFalse << 24 | (long) operand << 32;
     }
 }
