@@ -6,6 +6,7 @@ import io.kerf.backup.format.Label;
 import io.kerf.backup.scan.FileSource;
 import io.kerf.backup.scan.Selection;
 import io.kerf.backup.write.Backup;
+import io.kerf.backup.write.BackupSettings;
 import io.kerf.posix.BytePath;
 import io.kerf.testing.Needs;
 import io.kerf.testing.Shell;
@@ -50,6 +51,21 @@ class ChangeDetectionTest extends Workbench {
         Backup.Result second = backup();
         assertThat(second.readBytes()).isEqualTo(3000);
         assertRestores(second.snapshot(), source);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"kerf:min=4K,avg=8K,max=16K", "fastcdc2020:min=64,avg=256,max=1K", "kerf:min=1M,avg=2M,max=8M"})
+    void unchangedFilesCarryOverToAnotherChunker(String chunker) throws Exception {
+        for (int i = 0; i < 40; i++) {
+            write("file" + i, text(i, 1 + i * i * 160));
+        }
+        settle();
+        for (String spec : List.of("kerf:min=256K,avg=1M,max=4M", chunker, BackupSettings.DEFAULT_CHUNKER)) {
+            settings = new BackupSettings(spec, settings.compression(), true, false, false, settings.cache());
+            write("file3", text(spec.hashCode(), 900));
+            assertRestores(backup().snapshot(), source);
+        }
     }
 
     @Test

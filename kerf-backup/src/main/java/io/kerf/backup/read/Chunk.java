@@ -38,6 +38,7 @@ public record Chunk(
         StoredObject object = objects.get(id);
         Payload payload = Payload.open(object, new Sealer(key));
         Secret baseKey = payload.baseKey();
+        require(payload.length() <= ChunkRef.MAX_LENGTH, "a chunk is too long");
         require(object.references().size() == (baseKey == null ? 0 : 1), "a chunk has the wrong references");
         if (baseKey == null) {
             return new Chunk(id, key, payload.decode(), object.length(), 0, payload.length(), null);

@@ -49,7 +49,8 @@ final class Joiner {
         this.chunks = chunks;
         this.doubt = pass.doubt();
         this.smallBelow = Math.min(minChunk, MAX_SMALL_FILE);
-        this.joined = new byte[(MAX_FILES_WORTH + 1) * smallBelow];
+        // An unchanged file stays joined, though it was small only by an earlier backup's chunker.
+        this.joined = new byte[MAX_FILES_WORTH * smallBelow + MAX_SMALL_FILE];
         this.key = pass.scope().chunkKeys.domain().deriveLong("joining");
     }
 
