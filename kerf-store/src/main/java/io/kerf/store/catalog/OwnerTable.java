@@ -13,7 +13,7 @@ import java.util.TreeSet;
  * ownership carries the newest epoch in which a session relied on it.
  */
 public final class OwnerTable {
-    /** Holds what a repair found and could not connect to a snapshot, for as long as some snapshot lacks a part. */
+    /** Holds what a repair found that a damaged snapshot may need, for as long as some snapshot lacks a part. */
     public static final long UNCLAIMED = 0;
 
     /** The root of one user's snapshot. */
@@ -68,11 +68,15 @@ public final class OwnerTable {
         } while (added > 0);
     }
 
-    /** Gives {@link #UNCLAIMED} each object that has no owner. */
+    /**
+     * Gives {@link #UNCLAIMED} each object that has no owner. Where a lost object was never seen, anything may lie below
+     * it, and it gets them all.
+     */
     public void holdUnclaimed() throws IOException {
         sql.update("""
                 INSERT INTO owners (object, owner, epoch) SELECT num, ?, 0 FROM objects
                 WHERE NOT EXISTS (SELECT 1 FROM owners WHERE object = objects.num)
+                  OR EXISTS (SELECT 1 FROM objects unseen WHERE unseen.whole = 0 AND unseen.length = 0)
                 ON CONFLICT DO NOTHING""", UNCLAIMED);
     }
 

@@ -80,6 +80,9 @@ final class Pruner {
         if (ownHorizon < lease.epoch()) {
             notes.add(BACKUP_RUNNING);
         }
+        if (!releaseUnclaimed && holdsUnclaimed()) {
+            notes.add("What a damaged snapshot may need was kept; heal or forget that snapshot to free it.");
+        }
         var repacker = new Repacker(store, lease, notes, progress);
         repacker.deleteDoomed();
         boolean changed;
@@ -88,6 +91,10 @@ final class Pruner {
         } while (changed);
         repacker.run();
         return new PruneReport(objectsDeleted, repacker.freed(), repacker.stored(), repacker.dead(), notes);
+    }
+
+    private boolean holdsUnclaimed() throws IOException {
+        return store.catalog.read(tables -> tables.owners().ownedBytes(OwnerTable.UNCLAIMED)) > 0;
     }
 
     /** A crash can part a root from its marker. Either one then keeps the snapshot, and the other is put back. */

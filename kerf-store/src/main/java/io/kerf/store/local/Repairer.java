@@ -17,7 +17,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -30,6 +29,9 @@ import java.util.stream.Collectors;
 
 /** Reads every pack and makes the catalog say what is really there. It can be interrupted and run again. */
 final class Repairer {
+    /** A pack's blob, whose size is 0 if it is missing. */
+    private record Found(String name, long size, boolean isDoomed) {}
+
     private final PackStore store;
     private final long owner;
     private final Progress progress;
@@ -45,6 +47,7 @@ final class Repairer {
 
     /** Replaces a lost or damaged config. It looks under the lock, since another repair may have come first. */
     static void mendConfig(BlobStore blobs, Catalog.Locks locks) throws IOException {
+        StoreConfig.requireOwnFormat(blobs);
         try (Closeable _ = lockAlone(locks)) {
             try {
                 StoreConfig.read(blobs);
@@ -117,29 +120,21 @@ final class Repairer {
     }
 
     private int adoptPacks() throws IOException {
-        Map<String, Long> present = store.packs.list();
-        var known = new HashMap<String, PackTable.Row>();
-        store.catalog.read(tables -> tables.packs().all()).forEach(pack -> known.put(pack.name(), pack));
-        for (PackTable.Row pack : known.values()) {
-            if (!present.containsKey(pack.name()) && pack.state() != PackTable.STORED) {
-                store.packs.deleteBlobs(pack.name());
-                store.catalog.change(tables -> tables.packs().remove(pack.name()));
-            } else if (!present.containsKey(pack.name())) {
-                present.put(pack.name(), 0L);
-            }
-        }
+        List<Found> packs = findPacks();
         var withSpares = new ArrayList<String>();
-        long total = present.values().stream().mapToLong(Long::longValue).sum();
+        long total = packs.stream().mapToLong(Found::size).sum();
         long done = 0;
-        for (Map.Entry<String, Long> blob : present.entrySet()) {
+        for (Found found : packs) {
             progress.update(done, total);
-            done += blob.getValue();
-            String name = blob.getKey();
-            Optional<Pack> pack = surgeon.makeSound(name, blob.getValue());
+            done += found.size;
+            Optional<Pack> pack = surgeon.makeSound(found.name, found.size);
             if (pack.isEmpty()) {
-                packsMissing += blob.getValue() == 0 ? 1 : 0;
-                store.catalog.change(tables -> drop(tables, name));
-            } else if (store.catalog.write(tables -> adopt(tables, name, pack.get()))) {
+                packsMissing += found.size == 0 ? 1 : 0;
+                store.catalog.change(tables -> drop(tables, found.name));
+                continue;
+            }
+            String name = found.isDoomed ? rename(found.name, pack.get()) : found.name;
+            if (store.catalog.write(tables -> adopt(tables, name, pack.get()))) {
                 withSpares.add(name);
             }
         }
@@ -150,7 +145,39 @@ final class Repairer {
                 store.catalog.write(tables -> adopt(tables, name, pack));
             }
         }
-        return present.size();
+        return packs.size();
+    }
+
+    /**
+     * Those that the catalog knows come first. Were a stranger adopted while its objects still seem to lie elsewhere,
+     * and the repair then failed, prune would delete it as unused.
+     */
+    private List<Found> findPacks() throws IOException {
+        Map<String, Long> strangers = store.packs.list();
+        var packs = new ArrayList<Found>();
+        for (PackTable.Row known : store.catalog.read(tables -> tables.packs().all())) {
+            Long size = strangers.remove(known.name());
+            if (size == null && known.state() != PackTable.STORED) {
+                remove(known.name());
+            } else {
+                packs.add(new Found(known.name(), size == null ? 0 : size, known.state() == PackTable.DOOMED));
+            }
+        }
+        strangers.forEach((name, size) -> packs.add(new Found(name, size, false)));
+        return packs;
+    }
+
+    /** A writer that was replaced in its sleep may yet delete a pack that it had doomed. */
+    private String rename(String doomed, Pack pack) throws IOException {
+        String name = store.blobs.freshName();
+        store.packs.writeBlobs(name, List.of(pack.bytes()));
+        remove(doomed);
+        return name;
+    }
+
+    private void remove(String unused) throws IOException {
+        store.packs.deleteBlobs(unused);
+        store.catalog.change(tables -> drop(tables, unused));
     }
 
     private static void drop(Tables tables, String name) throws IOException {

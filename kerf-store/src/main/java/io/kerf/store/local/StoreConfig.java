@@ -8,6 +8,7 @@ import io.kerf.store.blob.Names;
 import io.kerf.store.pack.Parity;
 import java.io.IOException;
 import java.io.StringReader;
+import java.nio.file.NoSuchFileException;
 import java.util.Properties;
 
 /**
@@ -22,6 +23,9 @@ public record StoreConfig(String id, int packSize, int parityPercent) {
     public static final int DEFAULT_PACK_SIZE = 8 << 20;
     public static final int MIN_PACK_SIZE = 4 << 10;
     public static final int MAX_PACK_SIZE = 64 << 20;
+
+    /** Every later format has this blob, so that it is known for one even when its config is lost. */
+    private static final String UPGRADED = "upgraded";
 
     public StoreConfig {
         if (!Names.isRandomName(id)) {
@@ -44,6 +48,16 @@ public record StoreConfig(String id, int packSize, int parityPercent) {
         return parse(blobs.read(BLOB, 0, 4096));
     }
 
+    /** For a repository whose config cannot say. Repair would take a later format's files for damage. */
+    static void requireOwnFormat(BlobStore blobs) throws IOException {
+        try {
+            blobs.read(UPGRADED, 0, 1);
+        } catch (NoSuchFileException ours) {
+            return;
+        }
+        throw new IOException("the repository has a later format than this Kerf reads; upgrade Kerf");
+    }
+
     public static StoreConfig parse(byte[] blob) throws IOException {
         try {
             var values = new Properties();
@@ -52,6 +66,9 @@ public record StoreConfig(String id, int packSize, int parityPercent) {
             if (format > FORMAT) {
                 throw new IOException("the repository has format " + format + ", and this Kerf reads up to " + FORMAT
                         + "; upgrade Kerf");
+            }
+            if (format < 1) {
+                throw new IllegalArgumentException("formats count from 1");
             }
             return new StoreConfig(values.getProperty("id", ""), number(values, "pack-size"), number(values, "parity"));
         } catch (IllegalArgumentException e) {

@@ -3,11 +3,14 @@ package io.kerf.store.local;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.store.DamagedException;
 import io.kerf.store.Fetched;
 import io.kerf.store.MissingObjectsException;
+import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.StoredObject;
+import io.kerf.testing.Shell;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -100,25 +103,65 @@ class PackStoreTest {
 
     @Test
     void aLostParentThatTurnsUpAgainFindsItsChildrenDespiteAPrune() throws IOException {
-        try (Store.Session session = one.begin()) {
-            session.put(List.of(leaf));
-        }
-        List<String> before = List.of(folder.resolve("packs").toFile().list());
+        putInOwnPack(leaf);
+        assertLeafOutlastsTheAbsenceOfRoot(List.of());
+    }
+
+    @Test
+    void aLostParentFindsItsChildrenThoughAnotherSnapshotOfThemWasPruned() throws IOException {
+        StoredObject sibling = object("sibling", leaf);
+        commit(one, leaf, sibling);
+        assertLeafOutlastsTheAbsenceOfRoot(List.of(sibling.id()));
+    }
+
+    private void assertLeafOutlastsTheAbsenceOfRoot(List<ObjectId> forgottenMeanwhile) throws IOException {
+        Path pack = putInOwnPack(root);
         commit(one, root);
-        Path pack = Arrays.stream(folder.resolve("packs").toFile().listFiles())
-                .filter(file -> !before.contains(file.getName()))
-                .findFirst()
-                .orElseThrow()
-                .toPath();
         Path away = Files.move(pack, top.resolve("away"));
         engine.close();
         Files.delete(folder.resolve("catalog.db"));
 
         assertThat(one.repair(Progress.NONE).damagedSnapshots()).containsExactly(root.id());
-        one.prune(Progress.NONE);
+        one.forget(forgottenMeanwhile);
+        assertThat(one.prune(Progress.NONE).notes()).singleElement().asString().contains("damaged snapshot");
         Files.move(away, pack);
         assertThat(one.repair(Progress.NONE).damagedSnapshots()).isEmpty();
-        assertThat(one.read(List.of(leaf.id()))).singleElement().isInstanceOf(Fetched.Found.class);
+        assertReadable(leaf);
+
+        one.forget(List.of(root.id()));
+        assertThat(one.prune(Progress.NONE).notes()).isEmpty();
+        assertThat(folder.resolve("packs")).isEmptyDirectory();
+    }
+
+    @Test
+    void aRepairThatFailsDoesNotHandPruneTheOnlyCopy() throws IOException {
+        Path known = putInOwnPack(leaf);
+        commit(one, leaf);
+        // As after a prune that an older copy of the catalog knows nothing of.
+        Files.move(known, known.resolveSibling("0".repeat(32)));
+        Path unreadable = Files.writeString(known.resolveSibling("0".repeat(31) + "1"), "x");
+        assertThatThrownBy(() -> one.repair((_, _) -> Shell.run(top, "rm -r \"$1\"; mkdir \"$1\"", unreadable)))
+                .hasMessageContaining("nothing of pack");
+
+        one.prune(Progress.NONE);
+        Files.delete(unreadable);
+        assertThat(one.repair(Progress.NONE).damagedSnapshots()).isEmpty();
+        assertReadable(leaf);
+    }
+
+    @Test
+    void aReplacedWriterThatFinishesItsDeletionTakesNothingThatARepairBroughtBack() throws IOException {
+        Path doomed = putInOwnPack(leaf);
+        byte[] content = Files.readAllBytes(doomed);
+        one.prune(Progress.NONE);
+        Files.write(doomed, content);
+        engine.catalog.change(
+                tables -> tables.packs().doomIfUnused(doomed.getFileName().toString()));
+
+        one.repair(Progress.NONE);
+        commit(one, leaf, root);
+        Files.deleteIfExists(doomed);
+        assertReadable(leaf);
     }
 
     @Test
@@ -185,6 +228,33 @@ class PackStoreTest {
     void aNewerFormatIsRefusedByName() throws IOException {
         Files.writeString(folder.resolve("config"), "kerf-format=2\n");
         assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
+    }
+
+    @Test
+    void aNewerFormatIsNotRepairedThoughItsConfigIsDamaged() throws IOException {
+        Files.writeString(folder.resolve("config"), "damaged");
+        Files.createFile(folder.resolve("upgraded"));
+        assertThatThrownBy(() -> new FolderRepository(folder).openForRepair()).hasMessageContaining("upgrade Kerf");
+        assertThat(folder.resolve("config")).hasContent("damaged");
+    }
+
+    @Test
+    void aFormatBelowTheFirstIsDamage() throws IOException {
+        Path config = folder.resolve("config");
+        Files.writeString(config, Files.readString(config).replace("format=1", "format=0"));
+        assertThatThrownBy(() -> new FolderRepository(folder).open()).isInstanceOf(DamagedException.class);
+    }
+
+    private void assertReadable(StoredObject object) throws IOException {
+        assertThat(one.read(List.of(object.id()))).singleElement().isInstanceOf(Fetched.Found.class);
+    }
+
+    private Path putInOwnPack(StoredObject object) throws IOException {
+        try (Store.Session session = one.begin()) {
+            session.put(List.of(object));
+        }
+        var places = engine.catalog.read(tables -> tables.objects().places(List.of(object.id())));
+        return folder.resolve(Packs.blobOf(places.get(object.id()).pack()));
     }
 
     private static StoredObject object(String body, StoredObject... children) throws IOException {
