@@ -11,6 +11,8 @@ import io.kerf.remote.settings.Settings;
 import io.kerf.store.Fetched;
 import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
+import io.kerf.store.s3.S3Address;
+import io.kerf.store.s3.S3BlobStore;
 import io.kerf.testing.Shell;
 import io.kerf.testing.servers.Postgres;
 import io.kerf.testing.servers.S3Proxy;
@@ -18,7 +20,9 @@ import io.kerf.testing.servers.S3Relay;
 import io.kerf.testing.servers.S3Relay.Fate;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -157,10 +161,15 @@ class SharedStoreTest {
 
         Shell.run(server.folder, "cp -a . ../old && mv ../old/store.moved ../old/store && rm -r store.moved");
         server.environment.putAll(relay.environment());
-        server.start();
+        try (var bucket = new S3BlobStore(S3Address.parse(storage), relay.environment(), Duration.ZERO)) {
+            // As if the move had died at its last step. Were the mark to stay, a later move could empty the bucket.
+            bucket.put("migrating", new byte[1]);
+            server.start();
+            assertThatThrownBy(() -> bucket.read("migrating")).isInstanceOf(NoSuchFileException.class);
+        }
         acknowledged.add(backUp(clients.getFirst(), Client.data(9, 1000)));
         migrate[2] = folder.resolve("old");
-        operate(migrate).failsWith("already");
+        operate(migrate).failsWith("has been moved to");
         assertNoStart(folder.resolve("new"), storage, catalog, "another identity");
         assertNoStart(folder.resolve("new"), storage + "-2", catalog, "another store");
         assertNoStart(folder.resolve("new"), storage, "", "go together");

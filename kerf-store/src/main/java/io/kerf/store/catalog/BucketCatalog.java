@@ -208,7 +208,13 @@ public final class BucketCatalog implements Catalog {
     private void publish(RowChanges changes, String previous) throws IOException {
         try {
             setTip(previous);
-            changes.drainTo((rows, isLast) -> setTip(journal.append(tip(), rows, isLast)));
+            changes.drainTo((rows, isLast) -> {
+                setTip(journal.append(tip(), rows, isLast));
+                if (!isLast) {
+                    // A replaced writer's chain must not outgrow its successor's.
+                    writer.confirm();
+                }
+            });
             writer.confirm();
         } catch (IOException failure) {
             doubt = failure;

@@ -69,15 +69,16 @@ public final class OwnerTable {
     }
 
     /**
-     * Gives {@link #UNCLAIMED} each object that has no owner. Where a lost object was never seen, anything may lie below
+     * Gives {@link #UNCLAIMED} each object that has no owner. Where a user's lost object was never seen, anything may lie below
      * it, and it gets them all.
      */
     public void holdUnclaimed() throws IOException {
         sql.update("""
                 INSERT INTO owners (object, owner, epoch) SELECT num, ?, 0 FROM objects
                 WHERE NOT EXISTS (SELECT 1 FROM owners WHERE object = objects.num)
-                  OR EXISTS (SELECT 1 FROM objects unseen WHERE unseen.whole = 0 AND unseen.length = 0)
-                ON CONFLICT DO NOTHING""", UNCLAIMED);
+                  OR EXISTS (SELECT 1 FROM objects unseen JOIN owners w ON w.object = unseen.num
+                             WHERE unseen.whole = 0 AND unseen.length = 0 AND w.owner <> ?)
+                ON CONFLICT DO NOTHING""", UNCLAIMED, UNCLAIMED);
     }
 
     /** Ends the ownerships in a range of numbers that no root, owned parent or recent session needs; returns how many. */

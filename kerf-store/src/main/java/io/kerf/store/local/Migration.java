@@ -77,6 +77,10 @@ public final class Migration {
     }
 
     private void claimBucket() throws IOException {
+        if (Arrays.equals(bucket.find(StoreConfig.BLOB).orElse(null), source.config.toBytes())) {
+            throw new IOException("this store has been moved to " + bucket.blobs()
+                    + " already; rename its folder, and start the server");
+        }
         byte[] id = source.config.id().getBytes(UTF_8);
         boolean isResumed = Arrays.equals(bucket.find(UNFINISHED).orElse(null), id);
         bucket.requireOnly(_ -> isResumed);

@@ -28,7 +28,12 @@ public record SharedRepository(S3Address storage, PostgresUrl catalog, Map<Strin
         return bucket.handOver(() -> {
             requireFinished(bucket);
             admit(bucket, pin);
-            return open(bucket, StoreConfig.parse(bucket.find(StoreConfig.BLOB).orElse(new byte[0])));
+            StoreConfig config = configIn(bucket);
+            if (bucket.has(Migration.UNFINISHED)) {
+                // The move died at its last step. Were the config lost, this would invite another, over newer data.
+                bucket.blobs().delete(Migration.UNFINISHED);
+            }
+            return open(bucket, config);
         });
     }
 
@@ -39,8 +44,9 @@ public record SharedRepository(S3Address storage, PostgresUrl catalog, Map<Strin
             requireFinished(bucket);
             StoreConfig config;
             try {
-                config = StoreConfig.parse(bucket.find(StoreConfig.BLOB).orElse(new byte[0]));
+                config = configIn(bucket);
             } catch (DamagedException badConfig) {
+                StoreConfig.requireOwnFormat(bucket.blobs());
                 config = StoreConfig.parse(bucket.blobs().read(Bucket.SHARED));
                 bucket.blobs().put(StoreConfig.BLOB, config.toBytes());
             }
@@ -101,6 +107,10 @@ public record SharedRepository(S3Address storage, PostgresUrl catalog, Map<Strin
 
     private PackStore open(Bucket bucket, StoreConfig config) throws IOException {
         return new PackStore(bucket.blobs(), catalogOf(config), config);
+    }
+
+    private static StoreConfig configIn(Bucket bucket) throws IOException {
+        return StoreConfig.parse(bucket.find(StoreConfig.BLOB).orElse(new byte[0]));
     }
 
     private static void requireFinished(Bucket bucket) throws IOException {

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -49,6 +50,22 @@ class BucketCatalogTest extends CatalogContract {
         }
         reopen();
         assertThat(readable(store.as(1), tree(9, 3))).isEqualTo(4);
+    }
+
+    @Test
+    void aWriterThatWasReplacedStopsWithinALongTransaction() throws IOException {
+        catalog.change(tables -> tables.state().addSession(1));
+        try (BucketCatalog successor = open()) {
+            successor.takeOver();
+            int links = blobs.list("catalog").size();
+            List<ObjectId> many = LongStream.range(0, 40_000)
+                    .mapToObj(number -> new ObjectId(number, 0, 0, 0))
+                    .toList();
+            assertThatThrownBy(() -> catalog.change(tables -> tables.objects().addLost(many)))
+                    .hasMessageContaining("taken over");
+            // With more links than its successor writes, its chain would be the one that counts.
+            assertThat(blobs.list("catalog")).hasSize(links + 1);
+        }
     }
 
     @Test

@@ -10,6 +10,7 @@ import io.kerf.store.ObjectId;
 import io.kerf.store.Store;
 import io.kerf.store.Store.Progress;
 import io.kerf.store.StoredObject;
+import io.kerf.store.pack.Pack;
 import io.kerf.testing.Shell;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -131,6 +132,21 @@ class PackStoreTest {
         one.forget(List.of(root.id()));
         assertThat(one.prune(Progress.NONE).notes()).isEmpty();
         assertThat(folder.resolve("packs")).isEmptyDirectory();
+    }
+
+    @Test
+    void deadRecordsWhoseChildrenAreGoneDoNotMakePruneKeepEverything() throws IOException {
+        Path lost = putInOwnPack(leaf);
+        commit(one, leaf, root);
+        StoredObject sound = object("sound");
+        commit(one, sound);
+        byte[] orphan = Pack.of(List.of(object("dead", object("pruned")))).bytes();
+        Files.write(lost.resolveSibling("0".repeat(32)), orphan);
+        Files.delete(lost);
+        assertThat(one.repair(Progress.NONE).damagedSnapshots()).containsExactly(root.id());
+
+        one.forget(List.of(sound.id()));
+        assertThat(one.prune(Progress.NONE).objectsDeleted()).isEqualTo(1);
     }
 
     @Test
