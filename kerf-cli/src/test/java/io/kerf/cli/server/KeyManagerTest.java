@@ -16,6 +16,7 @@ import io.kerf.remote.protocol.StoreCalls;
 import io.kerf.remote.rpc.Codec.Nothing;
 import io.kerf.remote.rpc.RefusedException.Reason;
 import io.kerf.remote.rpc.RpcClient;
+import io.kerf.remote.trust.Authority;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Pem;
 import io.kerf.testing.Needs;
@@ -94,7 +95,8 @@ class KeyManagerTest {
     void aNewInviteDoesNotUndoStrictModeAndADamagedEnrolmentIsNotReplacedUnasked() throws IOException {
         Client user = server.enrol("careful");
         Enrolment first = user.remote().enrolment();
-        user.remote().save(new Enrolment(first.identity(), true, first.expectations()));
+        Identity ofLostAuthority = Authority.generate().issue(first.identity().subject());
+        user.remote().save(new Enrolment(ofLostAuthority, true, first.expectations()));
 
         user.run("init", "--invite", server.invite("careful")).ok();
 

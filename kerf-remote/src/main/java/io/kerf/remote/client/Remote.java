@@ -97,9 +97,7 @@ public record Remote(List<Address> addresses, Path folder, Duration patience) {
             var enrolment = new Enrolment(
                     identity,
                     store.terms().isStrict()
-                            || earlier.filter(old -> old.isStrict()
-                                            && old.identity().pin().equals(invite.pin()))
-                                    .isPresent(),
+                            || earlier.filter(Enrolment::isStrict).isPresent(),
                     earlier.map(Enrolment::expectations).orElse(Expectations.NONE));
             applicant.finish(enrolment.toText());
             save(enrolment);

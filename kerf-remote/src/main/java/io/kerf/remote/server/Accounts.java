@@ -228,11 +228,11 @@ public final class Accounts {
     private static Account accountFor(Records.View view, Guest guest) throws IOException {
         Account account = Account.KIND.find(view, guest.name).orElse(null);
         if (account == null) {
-            // Random, so that no number comes round again after a record is lost, and with it another's snapshots.
+            // Random, so that after a record is lost neither another's snapshots nor a revoked credential come back.
             long number = new SecureRandom().nextLong(PackStore.SOLE_OWNER + 1, 1L << 47);
             var subject = new Subject(
                     guest.role, guest.name, Objects.requireNonNullElse(guest.domain, Account.DEFAULT_DOMAIN));
-            account = new Account(subject, number, Account.NO_QUOTA, 0, false);
+            account = new Account(subject, number, Account.NO_QUOTA, number, false);
         }
         if (!account.subject().role().equals(guest.role)) {
             throw new IOException(guest.name + " is a " + account.subject().role() + " already; choose another name");

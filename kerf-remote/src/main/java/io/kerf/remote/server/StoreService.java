@@ -80,7 +80,7 @@ final class StoreService {
                 gate.user(
                         StoreCalls.PRUNE,
                         (visit, _) ->
-                                inTurn(visit, "prune", () -> visit.tenant().prune(progressOf(visit)))),
+                                inTurn(visit, "prune", () -> visit.tenant().prune())),
                 gate.user(
                         StoreCalls.REPAIR,
                         (visit, _) ->

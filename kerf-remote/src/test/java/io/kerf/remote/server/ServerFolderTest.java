@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.kerf.keys.EpochState;
+import io.kerf.remote.protocol.Roles;
 import io.kerf.remote.trust.Authority;
 import io.kerf.remote.trust.Invite;
 import java.io.IOException;
@@ -68,6 +69,21 @@ class ServerFolderTest {
         String mistyped = text.substring(0, 80) + (text.charAt(80) == '0' ? '1' : '0') + text.substring(81);
         for (String wrong : List.of("", text.substring(0, 100), mistyped)) {
             assertThatThrownBy(() -> Invite.parse(wrong)).hasMessageContaining("cut short or mistyped");
+        }
+    }
+
+    @Test
+    void aUserWhoseRecordWasLostStartsInAGenerationOfNoOldCredential() throws IOException {
+        var guest = new Accounts.Guest("ann", Roles.USER, null, null, false);
+        try (ServerFolder server = create("")) {
+            server.accounts().invite(guest, Duration.ofHours(1));
+            long stolen = server.accounts().list().getFirst().generation();
+            server.store.records().write(view -> {
+                view.remove(Account.KIND.kind(), "ann");
+                return true;
+            });
+            server.accounts().invite(guest, Duration.ofHours(1));
+            assertThat(server.accounts().list().getFirst().generation()).isNotEqualTo(stolen);
         }
     }
 

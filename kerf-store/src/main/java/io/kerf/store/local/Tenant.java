@@ -60,15 +60,15 @@ public final class Tenant {
         return new TenantChecker(store, owner).run(shareToRead, progress);
     }
 
-    /** Reports what the user has ceased to own, whether or not others keep it on the disk. */
-    public PruneReport prune(Progress progress) throws IOException {
-
+    /**
+     * Reports what the user has ceased to own, whether or not others keep it on the disk. It shows no progress, since
+     * whether a pack is rewritten tells whether others had its objects.
+     */
+    public PruneReport prune() throws IOException {
         OwnerTable.Holdings before = holdings();
         List<String> notes;
         try {
-            notes = new Pruner(store, owner, inOwnBytes(progress, before.bytes()))
-                    .run()
-                    .notes();
+            notes = new Pruner(store, owner, Progress.NONE).run().notes();
         } finally {
             store.catalog.change(tables -> tables.usage().discard(owner));
         }
