@@ -21,8 +21,8 @@ public final class Passwords {
     /** A keyring, and the name of the key file that gave it. */
     public record Unlocked(String keyName, Keyring keyring) {}
 
-    /** A key file, which is null if it is damaged beyond use. */
-    public record Key(String name, @Nullable KeyFile file) {}
+    /** A key file, which is null if it is of a later version or damaged beyond use. */
+    public record Key(String name, @Nullable KeyFile file, boolean isOfLaterVersion) {}
 
     private final Store store;
     private final KeyFile.Cost cost;
@@ -40,9 +40,9 @@ public final class Passwords {
         var keys = new ArrayList<Key>();
         for (Map.Entry<String, byte[]> stored : store.keyFiles().entrySet()) {
             try {
-                keys.add(new Key(stored.getKey(), KeyFile.parse(stored.getValue())));
-            } catch (IOException damaged) {
-                keys.add(new Key(stored.getKey(), null));
+                keys.add(new Key(stored.getKey(), KeyFile.parse(stored.getValue()), false));
+            } catch (IOException unusable) {
+                keys.add(new Key(stored.getKey(), null, KeyFile.isOfLaterVersion(stored.getValue())));
             }
         }
         return keys;
@@ -55,6 +55,10 @@ public final class Passwords {
             if (keyring.isPresent()) {
                 return new Unlocked(key.name, keyring.get());
             }
+        }
+        if (keys.stream().anyMatch(Key::isOfLaterVersion)) {
+            throw new WrongPasswordException(
+                    "wrong password, or its key is the one made by a newer Kerf; upgrade Kerf");
         }
         long usable = keys.stream().filter(key -> key.file != null).count();
         if (usable == 0) {

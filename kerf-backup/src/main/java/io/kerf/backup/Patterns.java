@@ -18,8 +18,10 @@ public final class Patterns {
     private record Pattern(List<int[]> names, boolean isAbsolute, boolean foldersOnly) {}
 
     private final List<Pattern> patterns = new ArrayList<>();
+    private final List<String> texts;
 
     public Patterns(List<String> texts) {
+        this.texts = List.copyOf(texts);
         for (String text : texts) {
             var names = new ArrayList<>(codePoints(BytePath.of(text)));
             // Stored paths have lost their leading "../" too.
@@ -34,6 +36,10 @@ public final class Patterns {
         }
     }
 
+    public List<String> texts() {
+        return texts;
+    }
+
     public boolean isEmpty() {
         return patterns.isEmpty();
     }
@@ -43,8 +49,8 @@ public final class Patterns {
         List<int[]> names = codePoints(stored);
         for (Pattern pattern : patterns) {
             if ((isFolder || !pattern.foldersOnly)
-                    && (matches(pattern.names, names)
-                            || (pattern.isAbsolute && matches(pattern.names, codePoints(absolute))))) {
+                    && (matches(pattern.names, names, isFolder)
+                            || (pattern.isAbsolute && matches(pattern.names, codePoints(absolute), isFolder)))) {
                 return true;
             }
         }
@@ -58,7 +64,7 @@ public final class Patterns {
     }
 
     /** Going back only to the latest wildcard is enough, and keeps any pattern from taking exponential time. */
-    private static boolean matches(List<int[]> pattern, List<int[]> names) {
+    private static boolean matches(List<int[]> pattern, List<int[]> names, boolean isFolder) {
         int at = 0;
         int afterStar = -1;
         int starTook = 0;
@@ -76,7 +82,9 @@ public final class Patterns {
                 return false;
             }
         }
+        // "build/**" is the folder and all in it, and not a file called build.
         return !names.isEmpty()
+                && (isFolder || at == pattern.size())
                 && pattern.subList(at, pattern.size()).stream().allMatch(rest -> Arrays.equals(rest, ANY_NAMES));
     }
 

@@ -42,7 +42,9 @@ class RestoreSafetyTest extends Workbench {
                 backup().snapshot(), top.resolve("target"), new Restore.Settings(Patterns.NONE, overwrite, false));
 
         assertThat(Shell.run(top, "ls outside; cat outside/file")).isEqualTo("file\nprecious\n");
-        assertThat(result.problems()).isEqualTo(overwrite ? 0 : 4);
+        assertThat(result.problems()).isEqualTo(overwrite ? 2 : 4);
+        // Such as /lib, which the backup of a path behind it has stored as a folder.
+        assertThat(top.resolve("target/folder")).isSymbolicLink();
         assertThat(Files.isSymbolicLink(top.resolve("target/file"))).isNotEqualTo(overwrite);
     }
 

@@ -33,6 +33,7 @@ class SelectionTest extends Workbench {
     @Test
     void aNamedLinkIsSavedAsALinkUnlessASlashFollowsIt() throws IOException {
         assertThat(stored("link")).containsExactly("link");
+        assertThat(notes).singleElement().asString().contains("link/ would save the folder");
         assertThat(stored("link/")).contains("link/c/z");
         assertThat(stored("link/c")).containsExactly("link", "link/c", "link/c/z");
     }
@@ -52,6 +53,13 @@ class SelectionTest extends Workbench {
         assertThat(stored("a")).containsExactly("a", "a/b", "a/b/y");
         filter = new Filter(new Patterns(List.of("b/")), false, List.of());
         assertThat(stored("a", "a/b/y")).containsExactly("a", "a/b", "a/b/y", "a/c", "a/c/z");
+    }
+
+    @Test
+    void aNamedPathThatIsExcludedIsMentionedOnce() throws IOException {
+        filter = new Filter(new Patterns(List.of("b", "c")), false, List.of());
+        assertThat(stored("here", "a/b", "a/c")).containsExactly("a", "here");
+        assertThat(notes).singleElement().asString().startsWith("a/b is named and also excluded");
     }
 
     @Test
@@ -76,6 +84,8 @@ class SelectionTest extends Workbench {
         "/a/*/y, a/b/y, true",
         "a/**/y, a/y, true",
         "a/**/y, a/b/c/y, true",
+        "a/**, a/b, true",
+        "a/**, a, false",
         "a/*, a/b/c, false",
         "[!a-c]?, d😀, true",
         "[!a-c]?, b1, false",

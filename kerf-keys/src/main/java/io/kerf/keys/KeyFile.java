@@ -78,6 +78,12 @@ public final class KeyFile {
         throw new IOException("is damaged");
     }
 
+    /** Whether a file that {@link #parse} refuses says that it is of a later version. */
+    public static boolean isOfLaterVersion(byte[] file) {
+        long magic = file.length < Long.BYTES ? 0 : ByteBuffer.wrap(file).getLong();
+        return magic > MAGIC && magic >> Byte.SIZE == MAGIC >> Byte.SIZE;
+    }
+
     public byte[] toBytes() {
         return twice(sealed);
     }

@@ -37,7 +37,7 @@ public record Label(
      * What was backed up.
      *
      * @param paths as stored, the first hundred of them
-     * @param sources the absolute path of each of those; for a stream, its command or nothing
+     * @param sources the absolute path of each of those; for a stream, its command and folder, or nothing
      * @param digest of all of both, so that "." in two different folders is never taken for one subject
      */
     public record Subject(List<BytePath> paths, List<BytePath> sources, ObjectId digest) {

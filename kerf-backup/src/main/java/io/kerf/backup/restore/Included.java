@@ -7,6 +7,9 @@ import io.kerf.posix.BytePath;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The entries that match a pattern, with all that lies below them and the folders that lead to them. */
@@ -15,26 +18,36 @@ final class Included implements Entries {
     private final Patterns patterns;
     private final Deque<Entry> foldersAbove = new ArrayDeque<>();
     private final Deque<Entry> ready = new ArrayDeque<>();
+    private final Map<String, Patterns> unmatched = new LinkedHashMap<>();
     private @Nullable BytePath lastMatch;
 
     /** With no patterns, all are included. */
-    static Entries of(Entries all, Patterns patterns) {
-        return patterns.isEmpty() ? all : new Included(all, patterns);
-    }
-
-    private Included(Entries all, Patterns patterns) {
+    Included(Entries all, Patterns patterns) {
         this.all = all;
         this.patterns = patterns;
+        patterns.texts().forEach(text -> unmatched.put(text, new Patterns(List.of(text))));
+    }
+
+    /** Call after the last entry. */
+    void requireAllMatched() throws IOException {
+        if (!unmatched.isEmpty()) {
+            throw new IOException("nothing in the snapshot matches --include " + String.join(" or ", unmatched.keySet())
+                    + "; 'kerf ls' shows its paths");
+        }
     }
 
     @Override
     public @Nullable Entry next() throws IOException {
         while (ready.isEmpty()) {
             Entry entry = all.next();
-            if (entry == null && lastMatch == null) {
-                throw new IOException("nothing in the snapshot matches --include; 'kerf ls' shows its paths");
+            if (entry != null) {
+                unmatched.values().removeIf(one -> one.matches(entry.path(), entry.path(), entry.isFolder()));
+            } else if (lastMatch == null) {
+                requireAllMatched();
             }
-            if (entry == null || (lastMatch != null && entry.path().isWithin(lastMatch))) {
+            if (entry == null
+                    || patterns.isEmpty()
+                    || (lastMatch != null && entry.path().isWithin(lastMatch))) {
                 return entry;
             }
             while (!foldersAbove.isEmpty()

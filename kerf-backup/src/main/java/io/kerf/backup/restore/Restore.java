@@ -59,7 +59,8 @@ public final class Restore {
         fileSystem.leavesOut().ifPresent(outcome.listener::note);
         outcome.listener.started();
         Entries all = new EntryCursor(repository, snapshot, gap -> outcome.damaged(gap.from(), gap.describe()));
-        try (var feed = Feed.walkingAhead(repository, Included.of(all, settings.included))) {
+        var included = new Included(all, settings.included);
+        try (var feed = Feed.walkingAhead(repository, included)) {
             // Before the target is made, so that a pattern that matches nothing leaves nothing behind.
             Feed.Item first = feed.next();
             try (var tree = new TargetTree(fileSystem, target, settings.overwrite, outcome)) {
@@ -67,6 +68,7 @@ public final class Restore {
             }
         }
         outcome.throwIfAborted();
+        included.requireAllMatched();
         return new Result(outcome.entries.sum(), outcome.bytes.sum(), outcome.problems.sum(), outcome.metDamage);
     }
 

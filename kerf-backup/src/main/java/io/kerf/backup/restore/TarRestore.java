@@ -35,8 +35,8 @@ public final class TarRestore {
 
     public void run(Snapshot snapshot, Patterns included) throws IOException {
         listener.started();
-        try (var feed = new Feed(
-                repository, Included.of(new EntryCursor(repository, snapshot, EntryCursor.OnGap.FAIL), included))) {
+        var entries = new Included(new EntryCursor(repository, snapshot, EntryCursor.OnGap.FAIL), included);
+        try (var feed = new Feed(repository, entries)) {
             for (Feed.Item item = feed.next(); item != null; item = feed.next()) {
                 if (item instanceof Feed.Start(Entry entry) && Restore.noteFlaw(entry, listener)) {
                     write(entry, feed);
@@ -45,6 +45,7 @@ public final class TarRestore {
         }
         Cat.writeZeros(out, 2L * TarHeader.BLOCK);
         out.flush();
+        entries.requireAllMatched();
     }
 
     private void write(Entry entry, Feed feed) throws IOException {

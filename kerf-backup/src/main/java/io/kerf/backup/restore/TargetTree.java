@@ -129,6 +129,11 @@ final class TargetTree implements AutoCloseable {
                 }
                 return false;
             }
+            if (existing.type() == FileType.SYMLINK) {
+                // The backup of a path such as /lib/systemd has followed it, and much else may depend on it.
+                throw new IOException(
+                        "a symbolic link stands at '" + name + "'; restore elsewhere, or remove it first", taken);
+            }
             if (!mayChange) {
                 throw new IOException(
                         "something that is no folder stands at '" + name + "'; --overwrite replaces it", taken);

@@ -62,6 +62,8 @@ final class Walker implements Closeable {
     private final Deque<Level> levels = new ArrayDeque<>();
     private @Nullable Folder entered;
     private boolean started;
+    private boolean mentionedExclusion;
+    private boolean mentionedLink;
 
     Walker(Selection selection, Filter filter, Listener listener, Leaving leaving) {
         this.leaving = leaving;
@@ -147,6 +149,9 @@ final class Walker implements Closeable {
             return null;
         }
         boolean isWanted = (node.isChosen || isListed) && !isExcluded(node.stored, node.absolute, found.stat);
+        if (node.isChosen && !isListed) {
+            mentionSurprise(node, found.stat, isWanted);
+        }
         if (!isWanted && node.children.isEmpty()) {
             return null;
         }
@@ -155,6 +160,25 @@ final class Walker implements Closeable {
                 node.absolute,
                 isWanted && (node.isChosen || !crosses(fileSystemAbove, found.stat)),
                 node.children);
+    }
+
+    /** Only the first of each kind, since a list of files can hold thousands. */
+    private void mentionSurprise(Selection.Node node, Stat stat, boolean isWanted) {
+        if (!isWanted && !mentionedExclusion) {
+            mentionedExclusion = true;
+            listener.note(node.stored + " is named and also excluded, so it was left out, like any others that are.");
+        } else if (isWanted && !mentionedLink && stat.type() == FileType.SYMLINK && leadsToFolder(node.source)) {
+            mentionedLink = true;
+            listener.note(node.source + " was saved as a link; " + node.source + "/ would save the folder behind it.");
+        }
+    }
+
+    private boolean leadsToFolder(BytePath link) {
+        try (Folder _ = selection.fileSystem.enter(link)) {
+            return true;
+        } catch (IOException noFolder) {
+            return false;
+        }
     }
 
     private Step enter(Found found, BytePath absolute, boolean list, NavigableMap<BytePath, Selection.Node> named)

@@ -47,7 +47,7 @@ public final class Check {
         Store.CheckReport report = repository.store().check(shareToRead, progress);
         var problems = new ArrayList<>(report.problems());
         for (Passwords.Key key : new Passwords(repository.store()).list()) {
-            if (key.file() == null || !key.file().isSound()) {
+            if (key.file() == null ? !key.isOfLaterVersion() : !key.file().isSound()) {
                 problems.add(
                         "key " + key.name() + " is damaged; replace it with 'kerf key passwd' or 'kerf key remove'");
             }

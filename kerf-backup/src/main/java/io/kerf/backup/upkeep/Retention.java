@@ -16,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,23 +79,30 @@ public record Retention(
         }
         for (List<Verdict> newestFirst : series.values()) {
             judgeSeries(newestFirst, now);
-            if (newestFirst.stream()
-                            .filter(Verdict::isKept)
-                            .allMatch(verdict -> damaged.contains(verdict.snapshot.id()))
-                    && newestFirst.stream().anyMatch(Verdict::isKept)) {
-                newestFirst.stream()
-                        .filter(verdict -> !damaged.contains(verdict.snapshot.id()))
-                        .findFirst()
-                        .ifPresent(verdict -> verdict.reasons.add("the newest that is not damaged"));
-            }
             if (newestFirst.stream().noneMatch(Verdict::isKept)) {
                 Label label = newestFirst.getFirst().snapshot.label();
                 throw new IOException("this policy would forget every snapshot of "
                         + label.subject().describe() + " on " + label.host()
                         + ", so nothing was forgotten; add --keep-last 1, or name the snapshots by ID");
             }
+            Predicate<Snapshot> isSound = snapshot -> !damaged.contains(snapshot.id());
+            keepOne(newestFirst, isSound, "the newest that is not damaged");
+            keepOne(
+                    newestFirst,
+                    isSound.and(snapshot -> snapshot.totals().flawed() == 0),
+                    "the newest without omissions");
         }
         return verdicts;
+    }
+
+    /** Keeps the newest of a kind, unless a rule keeps one already. */
+    private static void keepOne(List<Verdict> newestFirst, Predicate<Snapshot> kind, String reason) {
+        List<Verdict> ofKind = newestFirst.stream()
+                .filter(verdict -> kind.test(verdict.snapshot))
+                .toList();
+        if (!ofKind.isEmpty() && ofKind.stream().noneMatch(Verdict::isKept)) {
+            ofKind.getFirst().reasons.add(reason);
+        }
     }
 
     private void judgeSeries(List<Verdict> newestFirst, ZonedDateTime now) {

@@ -64,6 +64,17 @@ class RetentionTest {
                 .containsExactly("", "the newest that is not damaged", "last 1 of 1");
     }
 
+    @Test
+    void theLastCompleteSnapshotIsNotDroppedForOnesWithOmissions() throws IOException {
+        add("2026-01-01T00:00", "2026-01-02T00:00", "2026-01-03T00:00", "2026-01-04T00:00");
+        var flawed = new Snapshot.Totals(0, 1, 0, 1);
+        snapshots.subList(2, 4).replaceAll(old -> new Snapshot(old.id(), old.label(), flawed, old.id()));
+        assertThat(reasons(new Retention(1, Map.of(), null, List.of())))
+                .containsExactly("", "the newest without omissions", "", "last 1 of 1");
+        assertThat(reasons(new Retention(3, Map.of(), null, List.of())))
+                .containsExactly("", "last 3 of 3", "last 2 of 3", "last 1 of 3");
+    }
+
     private void add(String... times) {
         for (String time : times) {
             add("host", "/home", time, List.of());

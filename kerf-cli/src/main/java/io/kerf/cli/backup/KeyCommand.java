@@ -78,8 +78,9 @@ final class KeyCommand {
             }
             var rows = new ArrayList<>(List.of(List.of("ID", "Created", "")));
             for (Passwords.Key key : keys) {
+                String unusable = key.isOfLaterVersion() ? "by a newer Kerf" : "damaged";
                 String created =
-                        key.file() == null ? "damaged" : Times.show(key.file().created());
+                        key.file() == null ? unusable : Times.show(key.file().created());
                 rows.add(List.of(key.name(), created, key.name().equals(current.keyName()) ? "in use" : ""));
             }
             context().out().table(rows);

@@ -14,6 +14,7 @@ import io.kerf.posix.Folder;
 import io.kerf.posix.Stat;
 import io.kerf.text.TextFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,7 +68,11 @@ final class SourceOptions {
     @Nullable
     String command;
 
-    @Option(names = "--stdin-name", paramLabel = "NAME", description = "The name of that file. Default: stdin.")
+    @Option(
+            names = "--stdin-name",
+            paramLabel = "NAME",
+            description =
+                    "The name of that file. Give each stream its own, since forget judges them by name. Default: stdin.")
     @Nullable
     String streamName;
 
@@ -89,10 +94,7 @@ final class SourceOptions {
         }
         var patterns = new ArrayList<>(excludes);
         for (String list : excludeFrom) {
-            lines(list, context).stream()
-                    .map(String::strip)
-                    .filter(line -> !line.startsWith("#"))
-                    .forEach(patterns::add);
+            patterns.addAll(patternsIn(list, context));
         }
         var excluded = new Patterns(patterns);
         var selection = new Selection(fileSystem, typed);
@@ -117,11 +119,14 @@ final class SourceOptions {
         if (!stdin && words.isEmpty()) {
             throw new IllegalArgumentException("--command needs a command, as in --command 'pg_dump shop'");
         }
-        StreamSource.Producer producer = stdin
-                ? context::in
-                : new CommandProducer(paths.isEmpty() ? List.of("sh", "-c", words.getFirst()) : words, context);
-        // Two commands are two series to forget, unless the user gives both one name.
-        List<BytePath> origin = stdin || streamName != null ? List.of() : List.of(BytePath.of(String.join(" ", words)));
+        StreamSource.Producer producer =
+                stdin ? context::in : new CommandProducer(paths.isEmpty() ? inShell(words.getFirst()) : words, context);
+        // Two commands, or one in two folders, are two series to forget, unless the user gives both one name.
+        List<BytePath> origin = stdin || streamName != null
+                ? List.of()
+                : List.of(
+                        BytePath.of(String.join(" ", words)),
+                        BytePath.of("in " + Path.of("").toAbsolutePath()));
         var checked = new StreamSource(
                 BytePath.of(Objects.requireNonNullElse(streamName, "stdin")),
                 origin,
@@ -131,6 +136,25 @@ final class SourceOptions {
                 Listener.SILENT);
         return (_, listener) ->
                 new StreamSource(checked.name(), origin, producer, checked.user(), checked.group(), listener);
+    }
+
+    /** Without pipefail, "pg_dump | gzip" would succeed whatever became of the dump. Debian's sh lacks it. */
+    private static List<String> inShell(String line) {
+        return List.of(Files.isExecutable(Path.of("/bin/bash")) ? "/bin/bash" : "sh", "-o", "pipefail", "-c", line);
+    }
+
+    private static List<String> patternsIn(String file, Context context) throws IOException {
+        List<String> patterns = lines(file, context).stream()
+                .map(String::strip)
+                .filter(line -> !line.startsWith("#"))
+                .toList();
+        for (String pattern : patterns) {
+            if (pattern.startsWith("!")) {
+                throw new IllegalArgumentException(file + " has the exception '" + pattern
+                        + "', and patterns can only exclude; remove it, or write \\! for a name that begins so");
+            }
+        }
+        return patterns;
     }
 
     /** Spaces around a line belong to the path only if a file of exactly that name exists. */

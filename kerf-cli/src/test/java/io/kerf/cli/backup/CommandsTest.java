@@ -82,6 +82,7 @@ class CommandsTest extends Account {
                 .succeeded();
         assertThat(kerf("cat", "latest", "stdin").out()).isEqualTo("piped");
         kerf("backup", "--command", "echo half; exit 7").failed(1, "status 7");
+        kerf("backup", "--command", "(echo half; exit 8) | cat").failed(1, "status 8");
         assertThat(kerf("snapshots", "--json").json()).hasSize(1);
         kerf("backup", "--command", "echo one").succeeded();
         kerf("backup", "--command", "echo another").succeeded();
@@ -89,6 +90,34 @@ class CommandsTest extends Account {
         kerf("backup", "--stdin-name", "dump", "--command", "--", "echo", "$HOME; *")
                 .succeeded();
         assertThat(kerf("cat", "latest", "dump").out()).isEqualTo("$HOME; *\n");
+    }
+
+    @Test
+    void anExceptionInTheStyleOfGitignoreIsRefusedRatherThanIgnored() throws IOException {
+        kerf("backup", data, "--exclude-from", windows("excludes", "*.txt", "!note.txt"))
+                .failed(2, "!note.txt");
+    }
+
+    @Test
+    void anIncludeThatMatchesNothingIsReportedBesideOnesThatDo() throws IOException {
+        backup();
+        Path target = home.resolve("target");
+        kerf("restore", "latest", "--target", target, "--include", data, "--include", "*.txt", "--include", "Photos")
+                .failed(1, "matches --include Photos;");
+        assertThat(Path.of(target + "" + data, "note.txt")).hasContent("hello");
+        Cli.Run tar = kerf("restore", "latest", "--tar", "--include", "*.txt", "--include", "Photos");
+        assertThat(tar.status()).isEqualTo(1);
+        assertThat(tar.err()).contains("matches --include Photos;");
+    }
+
+    @Test
+    void aKeyOfALaterVersionIsNotCalledDamaged() throws IOException {
+        backup();
+        Files.writeString(repository.resolve("keys/1/abcd"), "KERFKEY\2 and whatever that version puts here");
+        kerf("check").succeeded();
+        assertThat(kerf("key", "list").out()).contains("by a newer Kerf");
+        environment.put("KERF_PASSWORD", "the one of that key");
+        kerf("snapshots").failed(1, "upgrade Kerf");
     }
 
     @Test

@@ -154,6 +154,15 @@ class ProcessTest extends Account {
         assertThat(finish(start(appendName, "cat", "latest")).succeeded().out()).isEqualTo("content\n");
     }
 
+    @Test
+    void oneCommandInTwoFoldersIsTwoSeries() throws Exception {
+        for (String folder : List.of(".", "data")) {
+            finish(start(List.of("env", "-C", folder), "backup", "--command", "ls"))
+                    .succeeded();
+        }
+        assertThat(kerf("forget", "--keep-last", "1").out()).contains("Forgot 0");
+    }
+
     private Process start(List<String> wrapper, Object... arguments) throws IOException {
         var command = new ArrayList<>(wrapper);
         command.addAll(Cli.command(arguments));
