@@ -3,6 +3,7 @@ package io.kerf.faas;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.faas.node.NodeSettings.Isolation;
+import io.kerf.testing.Shell;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -57,6 +58,7 @@ class ActionFailureTest {
             assertThat(node.invoke("f", "{\"list\":1}")).startsWith("warm").contains("the action returned");
             assertThat(node.client.invoke("f", "{\"chatter\":1}").logs().getLast())
                     .contains("was dropped");
+            assertThat(node.client.invoke("f", "{}").logs()).isEmpty();
             String large = "{\"text\":\"" + "é☃".repeat(40_000) + "\"}";
             assertThat(node.invoke("f", large)).isEqualTo("warm " + large);
             node.client.foldAll();
@@ -93,7 +95,46 @@ class ActionFailureTest {
             assertThat(node.invoke("syntax")).contains("failed to load: SyntaxError", "line 1");
             assertThat(node.invoke("empty")).contains("defines no function main(args)");
             assertThat(node.invoke("js")).contains("Cannot find module 'no-such-module'");
+            node.deploy("raises", "x = 1\nraise KeyError(x)");
+            node.deploy("typo", Language.NODEJS, "\n\nlet = = 1;", 256, 60_000);
+            assertThat(node.invoke("raises")).contains("failed to load: KeyError", "line 2");
+            assertThat(node.invoke("typo")).contains("failed to load: SyntaxError", "typo.js:3");
             assertThat(node.states()).isEmpty();
+        }
+    }
+
+    @Test
+    void aCallIsNotBlamedForAChildThatWasKilledBetweenCalls() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("f", Language.PYTHON, """
+                    import os, signal, time
+                    def main(args):
+                        if "child" in args and os.fork() == 0:
+                            signal.signal(signal.SIGUSR1, lambda *_: b"x" * (500 << 20))
+                            time.sleep(600)
+                        time.sleep(0.2)
+                    """, 64, 60_000);
+            assertThat(node.invoke("f", "{\"child\":1}")).isEqualTo("cold {}");
+            long sandbox = node.client.status().sandboxes().getFirst().pid();
+            ProcessHandle child =
+                    ProcessHandle.of(sandbox).orElseThrow().children().findAny().orElseThrow();
+            Shell.run(folder, "kill -USR1 $1", child.pid());
+            TestNode.await(() -> child.info().command().isEmpty());
+
+            assertThat(node.invoke("f")).isEqualTo("cold {}");
+        }
+    }
+
+    @Test
+    void longNumbersAndDynamicImportsAreNoFailure() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.deploy("long", "def main(args): return {'n': 10 ** 4000}");
+            assertThat(node.invoke("long")).isEqualTo("cold {\"n\":1" + "0".repeat(4000) + "}");
+            // Node.js before 20.12 has no way to allow it.
+            node.deploy("js", Language.NODEJS, """
+                    const load = (name) => require('vm').constants ? import(name) : require(name);
+                    exports.main = async () => ({ sep: (await load('node:path')).sep });""", 256, 60_000);
+            assertThat(node.invoke("js")).isEqualTo("cold {\"sep\":\"/\"}");
         }
     }
 }

@@ -56,7 +56,9 @@ final class Sandbox implements AutoCloseable {
                 String cause = Json.parseObject(reply.result(), "the error")
                         .path("error")
                         .asText();
-                throw new FaasException(Kind.ACTION_FAILED, "the action failed to load: " + cause);
+                throw new FaasException(
+                        Kind.ACTION_FAILED,
+                        "the action failed to load: " + cause + (reply.reusable() ? lastWords(reply.logs()) : ""));
             }
             return reply.memory();
         } finally {
@@ -135,6 +137,9 @@ final class Sandbox implements AutoCloseable {
             if (!folded && !launched.process().isAlive()) {
                 throw new IOException(memory.failure().orElse("it ended while idle"));
             }
+            if (launched.exceededMemory().getAsBoolean()) {
+                throw new IOException("it passed its memory limit between two calls");
+            }
             folded = false;
             memory.wake();
         } catch (IOException e) {
@@ -176,14 +181,12 @@ final class Sandbox implements AutoCloseable {
             case TIMED_OUT -> "the action exceeded its time limit of " + limit.toMillis() + " ms";
             case OUT_OF_MEMORY -> "the action exceeded its memory limit of " + action.memoryMb() + " MB";
             case TOO_LARGE -> "the action's result is larger than " + Exchange.MAX_RESULT_BYTES + " bytes";
-            case DIED, ANSWERED ->
-                "the action's process ended without an answer"
-                        + (logs.isEmpty() ? "" : "; its last output was: " + lastWords(logs));
+            case DIED, ANSWERED -> "the action's process ended without an answer" + lastWords(logs);
         };
     }
 
     private static String lastWords(List<String> logs) {
         String all = String.join("\n", logs).strip();
-        return all.substring(Math.max(0, all.length() - 1000));
+        return all.isEmpty() ? "" : "; its last output was: " + all.substring(Math.max(0, all.length() - 1000));
     }
 }

@@ -64,7 +64,9 @@ record Lease(Fleet fleet, Link link, Slot slot, Action action, boolean cold) {
                             Kind.NO_ROOM, "too many requests already wait for room under " + caps(fleet));
                 case WAITED_TOO_LONG ->
                     throw new FaasException(
-                            Kind.NO_ROOM, "no sandbox came free in time, and busy ones fill " + caps(fleet));
+                            Kind.NO_ROOM,
+                            "no sandbox came free in time: the action's are still loading, or busy ones fill "
+                                    + caps(fleet));
                 case NO_NODE -> throw new FaasException(Kind.NO_ROOM, "no agent is connected to the controller");
                 case RETIRED -> {}
             }

@@ -35,7 +35,11 @@ record Routes(Controller controller, Tenants tenants, ActionRoutes actions, Invo
             case "GET /", "GET /status" -> monitor.page(caller);
             case "GET /metrics" -> monitor.metrics(caller);
             case "GET /kerf/v1/status" -> Response.ok(monitor.status(caller));
-            case "POST /kerf/v1/fold" -> Response.ok(controller.foldAll(caller.name()));
+            case "POST /kerf/v1/fold" -> {
+                // Until its body is read, a request counts as arriving, and is cut off after a minute.
+                request.text(Invoker.MAX_ARGUMENT_BYTES);
+                yield Response.ok(controller.foldAll(caller.name()));
+            }
             case "POST /kerf/v1/start" -> {
                 ObjectNode body = request.object(Invoker.MAX_ARGUMENT_BYTES);
                 int count = ActionJson.wholeNumber(body, "count", 1);

@@ -70,7 +70,10 @@
   function loadSource({ name, main, code }) {
     const module = { exports: {} };
     const source = `${code}\n;return typeof ${main} === 'function' ? ${main} : undefined;`;
-    const body = vm.compileFunction(source, ['require', 'module', 'exports'], { filename: `${name}.js` });
+    const body = vm.compileFunction(source, ['require', 'module', 'exports'], {
+      filename: `${name}.js`,
+      importModuleDynamically: vm.constants?.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+    });
     return body(require, module, module.exports) ?? module.exports[main];
   }
 
@@ -118,8 +121,10 @@
       response.statusCode = 502;
       reply = JSON.stringify({ error: describe(error) });
     }
-    process.stdout.write(END_OF_ACTIVATION);
-    process.stderr.write(END_OF_ACTIVATION);
+    // Node.js queues what a full pipe will not take, and that would turn up in the next call's output.
+    for (const stream of [process.stdout, process.stderr]) {
+      await new Promise((written) => stream.write(END_OF_ACTIVATION, written));
+    }
     response.end(reply);
   }
 
