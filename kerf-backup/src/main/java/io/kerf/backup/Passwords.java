@@ -67,7 +67,7 @@ public final class Passwords {
         }
         throw new WrongPasswordException(
                 "wrong password" + (usable < keys.size() ? ", or its key file is the damaged one" : "")
-                        + "; check --password-file, KERF_PASSWORD_FILE and KERF_PASSWORD");
+                        + "; check --password-file, KERF_PASSWORD_FILE, KERF_PASSWORD, and any password that Kerf generated in ~/.config/kerf");
     }
 
     /** Adds a password, reads its key file back to prove that it opens, and returns the file's name. */
@@ -88,9 +88,17 @@ public final class Passwords {
         throw new IOException("the new key did not open when it was read back, so no other key was touched");
     }
 
-    /** Replaces the key in use, and returns the new one's name. */
-    public String change(Unlocked current, String password) throws IOException {
+    /** Replaces the key in use and any other of the old password, and returns the new one's name. */
+    public String change(Unlocked current, String old, String password) throws IOException {
+        List<Key> before = list();
         String name = add(current.keyring, password);
+        for (Key key : before) {
+            if (!key.name.equals(current.keyName)
+                    && key.file != null
+                    && key.file.unlock(old).isPresent()) {
+                store.deleteKeyFile(key.name, name);
+            }
+        }
         store.deleteKeyFile(current.keyName, name);
         return name;
     }

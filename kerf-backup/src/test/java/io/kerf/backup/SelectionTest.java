@@ -60,6 +60,8 @@ class SelectionTest extends Workbench {
         filter = new Filter(new Patterns(List.of("b", "c")), false, List.of());
         assertThat(stored("here", "a/b", "a/c")).containsExactly("a", "here");
         assertThat(notes).singleElement().asString().startsWith("a/b is named and also excluded");
+        assertThat(stored("a", "a/c")).containsExactly("a");
+        assertThat(notes).last().asString().startsWith("a/c is named and also excluded");
     }
 
     @Test

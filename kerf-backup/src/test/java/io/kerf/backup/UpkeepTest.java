@@ -110,7 +110,7 @@ class UpkeepTest extends Workbench {
         Passwords.Unlocked viaOld = passwords.unlock("old");
         assertThatThrownBy(() -> passwords.remove(viaOld, old)).hasMessageContaining("the one in use");
 
-        String fresh = passwords.change(viaOld, "new");
+        String fresh = passwords.change(viaOld, "old", "new");
         assertThatThrownBy(() -> passwords.unlock("old")).isInstanceOf(WrongPasswordException.class);
         assertThatThrownBy(() -> passwords.remove(viaOld, fresh)).hasMessageContaining("stays");
         assertThat(passwords.unlock("new").keyring()).isEqualTo(keyring);

@@ -29,4 +29,11 @@ public interface FileSystem {
 
     /** What this file system cannot save or restore, as a sentence for the user. */
     Optional<String> leavesOut();
+
+    /** A link on the way to the folder is followed, and one called {@code name} is not. */
+    default Stat stat(BytePath folder, BytePath name) throws IOException {
+        try (Folder entered = enter(folder)) {
+            return entered.entry(name).stat();
+        }
+    }
 }

@@ -6,6 +6,7 @@ import io.kerf.posix.BytePath;
 import io.kerf.posix.FileType;
 import io.kerf.posix.Node;
 import io.kerf.posix.OpenFile;
+import io.kerf.posix.Stat;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -136,8 +137,21 @@ final class EntryJob {
             // Whether it may be replaced is decided next.
         }
         requireReplaceable(entry.path().name());
+        if (wouldReplacePassword()) {
+            outcome.listener.note(entry.path() + " holds a password of Kerf's, and was left as it is.");
+            return;
+        }
         create(BytePath.of(
                 ".kerf-" + Long.toHexString(ThreadLocalRandom.current().nextLong())));
+    }
+
+    private boolean wouldReplacePassword() throws IOException {
+        try {
+            Stat existing = folder.handle.entry(entry.path().name()).stat();
+            return context.settings.passwordFiles().stream().anyMatch(existing::isSameFile);
+        } catch (NoSuchFileException free) {
+            return false;
+        }
     }
 
     private void requireReplaceable(BytePath name) throws IOException {

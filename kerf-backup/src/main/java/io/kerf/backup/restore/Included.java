@@ -10,6 +10,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The entries that match a pattern, with all that lies below them and the folders that lead to them. */
@@ -28,7 +29,11 @@ final class Included implements Entries {
         patterns.texts().forEach(text -> unmatched.put(text, new Patterns(List.of(text))));
     }
 
-    /** Call after the last entry. */
+    /** The patterns that no entry so far has matched. */
+    Set<String> unmatched() {
+        return unmatched.keySet();
+    }
+
     void requireAllMatched() throws IOException {
         if (!unmatched.isEmpty()) {
             throw new IOException("nothing in the snapshot matches --include " + String.join(" or ", unmatched.keySet())

@@ -29,7 +29,7 @@ final class Outcome {
         problem(path, reason);
     }
 
-    private void problem(BytePath path, String reason) {
+    void problem(BytePath path, String reason) {
         problems.increment();
         listener.problem(path, reason);
     }

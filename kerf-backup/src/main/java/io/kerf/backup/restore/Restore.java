@@ -11,6 +11,7 @@ import io.kerf.backup.read.EntryCursor;
 import io.kerf.backup.read.Feed;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileSystem;
+import io.kerf.posix.Stat;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,8 +31,13 @@ public final class Restore {
      *
      * @param included empty for everything
      * @param keepDamaged whether to keep what is left of a damaged file, under another name
+     * @param passwordFiles are never replaced, since an older password may open nothing any more
      */
-    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged) {}
+    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> passwordFiles) {
+        public Settings(Patterns included, boolean overwrite, boolean keepDamaged) {
+            this(included, overwrite, keepDamaged, List.of());
+        }
+    }
 
     /** How many entries and bytes were restored, and how many problems the listener heard of. */
     public record Result(long entries, long bytes, long problems, boolean metDamage) {}
@@ -68,7 +74,9 @@ public final class Restore {
             }
         }
         outcome.throwIfAborted();
-        included.requireAllMatched();
+        for (String pattern : included.unmatched()) {
+            outcome.problem(BytePath.of(pattern), "nothing in the snapshot matches this --include");
+        }
         return new Result(outcome.entries.sum(), outcome.bytes.sum(), outcome.problems.sum(), outcome.metDamage);
     }
 

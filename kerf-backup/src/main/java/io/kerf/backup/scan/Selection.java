@@ -4,7 +4,6 @@ import io.kerf.backup.format.Label;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileSystem;
 import io.kerf.posix.FileType;
-import io.kerf.posix.Folder;
 import io.kerf.posix.Stat;
 import io.kerf.text.Failures;
 import java.io.IOException;
@@ -101,7 +100,7 @@ public final class Selection {
         node.absolute = absolute;
         node.isFollowed = !endsInName || (node.isFollowed && (node.isChosen || !node.children.isEmpty()));
         node.isChosen = true;
-        stat(node.folder(), node.name());
+        fileSystem.stat(node.folder(), node.name());
     }
 
     private Node child(Node parent, BytePath name, BytePath source, BytePath absolute, BytePath typed)
@@ -132,7 +131,7 @@ public final class Selection {
             }
             for (Node child : node.children.descendingMap().values()) {
                 Stat walked = node.isChosen || visit.isInside ? statOrNull(node.source, child.stored.name()) : null;
-                if (walked != null && !walked.isSameFile(stat(child.folder(), child.name()))) {
+                if (walked != null && !walked.isSameFile(fileSystem.stat(child.folder(), child.name()))) {
                     if (walked.type() != FileType.SYMLINK
                             || !child.absolute.equals(node.absolute.resolve(child.stored.name()))) {
                         throw clash(node.source.resolve(child.stored.name()), child.source, child);
@@ -145,15 +144,9 @@ public final class Selection {
         }
     }
 
-    private Stat stat(BytePath folder, BytePath name) throws IOException {
-        try (Folder entered = fileSystem.enter(folder)) {
-            return entered.entry(name).stat();
-        }
-    }
-
     private @Nullable Stat statOrNull(BytePath folder, BytePath name) throws IOException {
         try {
-            return stat(folder, name);
+            return fileSystem.stat(folder, name);
         } catch (NoSuchFileException absent) {
             return null;
         }

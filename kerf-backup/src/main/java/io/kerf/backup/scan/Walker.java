@@ -149,7 +149,7 @@ final class Walker implements Closeable {
             return null;
         }
         boolean isWanted = (node.isChosen || isListed) && !isExcluded(node.stored, node.absolute, found.stat);
-        if (node.isChosen && !isListed) {
+        if (node.isChosen && !(isListed && isWanted)) {
             mentionSurprise(node, found.stat, isWanted);
         }
         if (!isWanted && node.children.isEmpty()) {

@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
         name = "forget",
         description = {
             "Drop snapshots, by name or by a policy.",
-            "A policy judges the snapshots of each host and set of paths apart. Prune then frees the space."
+            "A policy judges the snapshots of each host and set of paths, or name of a stream, apart. Prune then frees the space."
         })
 final class ForgetCommand extends ReportingCommand {
     private record Decision(ObjectId id, String time, String subject, boolean isKept, List<String> reasons) {}

@@ -110,12 +110,20 @@ final class KeyCommand {
     static final class Passwd extends Choosing {
         @Override
         void act(Passwords passwords, Passwords.Unlocked current) throws IOException {
-            report("The password is changed; it now opens", passwords.change(current, newPassword()));
-            if (hasGeneratedPassword()
-                    && PasswordSource.read(generatedPassword()).equals(password())) {
+            report("The password is changed; it now opens", passwords.change(current, password(), newPassword()));
+            if (hasGeneratedPassword() && holdsOldPassword(generatedPassword())) {
                 context()
                         .note(generatedPassword()
                                 + " still holds the old password; put the new one there, or delete it.");
+            }
+        }
+
+        private boolean holdsOldPassword(Path file) {
+            try {
+                return PasswordSource.read(file).equals(password());
+            } catch (IOException emptied) {
+                // The change is made, and must not look failed.
+                return false;
             }
         }
     }

@@ -23,12 +23,18 @@ import org.jspecify.annotations.Nullable;
 record PasswordSource(Context context, @Nullable Path file, String flag, String variable) {
     /** The password, if one was given without asking. */
     Optional<String> given() throws IOException {
-        String named = context.variable(variable + "_FILE");
-        if (file != null || named != null) {
-            return Optional.of(read(file != null ? file : Path.of(named)));
+        Optional<Path> named = namedFile();
+        if (named.isPresent()) {
+            return Optional.of(read(named.get()));
         }
         String value = context.variable(variable);
         return value == null ? Optional.empty() : Optional.of(checked(value, variable));
+    }
+
+    Optional<Path> namedFile() {
+        return Optional.ofNullable(file)
+                .or(() -> Optional.ofNullable(context.variable(variable + "_FILE"))
+                        .map(Path::of));
     }
 
     String givenOrAsked(String prompt) throws IOException {

@@ -11,10 +11,13 @@ import io.kerf.cli.Kerf;
 import io.kerf.cli.ProgressBar;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileSystem;
+import io.kerf.posix.Stat;
 import io.kerf.text.Sizes;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -62,7 +65,10 @@ final class RestoreCommand extends ReportingCommand {
                 new TarRestore(repository, context().out().bytes(), reporter).run(snapshot, included);
                 return Kerf.DONE;
             }
-            result = new Restore(repository, new Restore.Settings(included, overwrite, keepDamaged), reporter)
+            result = new Restore(
+                            repository,
+                            new Restore.Settings(included, overwrite, keepDamaged, passwordFiles()),
+                            reporter)
                     .run(snapshot, FileSystem.local(), BytePath.of(target));
         }
         report(snapshot, result);
@@ -71,6 +77,22 @@ final class RestoreCommand extends ReportingCommand {
                     + ", listed above" + (result.metDamage() ? "; 'kerf repair' may mend the repository" : ""));
         }
         return Kerf.DONE;
+    }
+
+    private List<Stat> passwordFiles() {
+        var found = new ArrayList<Stat>();
+        for (Path file : Stream.concat(Stream.of(generatedPassword()), passwordSource().namedFile().stream())
+                .toList()) {
+            try {
+                for (Path name : List.of(file, file.toRealPath())) {
+                    BytePath path = BytePath.of(name.toAbsolutePath().toString());
+                    found.add(FileSystem.local().stat(path.parent(), path.name()));
+                }
+            } catch (IOException absent) {
+                // Then there is nothing to keep.
+            }
+        }
+        return found;
     }
 
     private void checkDestination() {

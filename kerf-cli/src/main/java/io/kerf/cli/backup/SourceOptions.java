@@ -10,7 +10,6 @@ import io.kerf.backup.write.Source;
 import io.kerf.cli.Context;
 import io.kerf.posix.BytePath;
 import io.kerf.posix.FileSystem;
-import io.kerf.posix.Folder;
 import io.kerf.posix.Stat;
 import io.kerf.text.TextFile;
 import java.io.IOException;
@@ -92,11 +91,7 @@ final class SourceOptions {
             throw new IllegalArgumentException(
                     "there is nothing to back up; name a file or folder, as in 'kerf backup DIR'");
         }
-        var patterns = new ArrayList<>(excludes);
-        for (String list : excludeFrom) {
-            patterns.addAll(patternsIn(list, context));
-        }
-        var excluded = new Patterns(patterns);
+        Patterns excluded = excluded(context);
         var selection = new Selection(fileSystem, typed);
         return (ownFolders, listener) -> {
             List<Stat> own = ownFolders.stream()
@@ -108,19 +103,19 @@ final class SourceOptions {
     }
 
     private Checked checkStream(Context context) {
-        boolean namesFiles = !filesFrom.isEmpty() || !excludes.isEmpty() || !excludeFrom.isEmpty();
-        if (namesFiles || (stdin && (command != null || !paths.isEmpty()))) {
+        String line = Objects.requireNonNullElse(command, "");
+        // After a bare --command, the paths are a program and its arguments.
+        boolean namesPaths = !paths.isEmpty() && (stdin || !line.isEmpty());
+        boolean namesLists = !filesFrom.isEmpty() || !excludes.isEmpty() || !excludeFrom.isEmpty();
+        if (namesPaths || namesLists || (stdin && command != null)) {
             throw new IllegalArgumentException("a backup saves either paths, or --stdin, or --command");
         }
-        var words = new ArrayList<>(paths);
-        if (command != null && !command.isEmpty()) {
-            words.addFirst(command);
-        }
+        List<String> words = line.isEmpty() ? paths : List.of(line);
         if (!stdin && words.isEmpty()) {
             throw new IllegalArgumentException("--command needs a command, as in --command 'pg_dump shop'");
         }
         StreamSource.Producer producer =
-                stdin ? context::in : new CommandProducer(paths.isEmpty() ? inShell(words.getFirst()) : words, context);
+                stdin ? context::in : new CommandProducer(line.isEmpty() ? words : inShell(line), context);
         // Two commands, or one in two folders, are two series to forget, unless the user gives both one name.
         List<BytePath> origin = stdin || streamName != null
                 ? List.of()
@@ -140,21 +135,27 @@ final class SourceOptions {
 
     /** Without pipefail, "pg_dump | gzip" would succeed whatever became of the dump. Debian's sh lacks it. */
     private static List<String> inShell(String line) {
-        return List.of(Files.isExecutable(Path.of("/bin/bash")) ? "/bin/bash" : "sh", "-o", "pipefail", "-c", line);
+        // Under sshd, bash would run .bashrc, whose output would become part of the backup.
+        return Files.isExecutable(Path.of("/bin/bash"))
+                ? List.of("/bin/bash", "--norc", "-o", "pipefail", "-c", line)
+                : List.of("sh", "-o", "pipefail", "-c", line);
     }
 
-    private static List<String> patternsIn(String file, Context context) throws IOException {
-        List<String> patterns = lines(file, context).stream()
-                .map(String::strip)
-                .filter(line -> !line.startsWith("#"))
-                .toList();
+    private Patterns excluded(Context context) throws IOException {
+        var patterns = new ArrayList<>(excludes);
+        for (String list : excludeFrom) {
+            lines(list, context).stream()
+                    .map(String::strip)
+                    .filter(line -> !line.startsWith("#"))
+                    .forEach(patterns::add);
+        }
         for (String pattern : patterns) {
             if (pattern.startsWith("!")) {
-                throw new IllegalArgumentException(file + " has the exception '" + pattern
-                        + "', and patterns can only exclude; remove it, or write \\! for a name that begins so");
+                throw new IllegalArgumentException("'" + pattern
+                        + "' is an exception, and patterns can only exclude; write \\! for a name that begins so");
             }
         }
-        return patterns;
+        return new Patterns(patterns);
     }
 
     /** Spaces around a line belong to the path only if a file of exactly that name exists. */
@@ -165,8 +166,8 @@ final class SourceOptions {
     }
 
     private static @Nullable Stat statOrNull(FileSystem fileSystem, BytePath folder, BytePath name) {
-        try (Folder entered = fileSystem.enter(folder)) {
-            return entered.entry(name).stat();
+        try {
+            return fileSystem.stat(folder, name);
         } catch (IOException absent) {
             return null;
         }

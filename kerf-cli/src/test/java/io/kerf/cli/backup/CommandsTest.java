@@ -38,6 +38,7 @@ class CommandsTest extends Account {
         kerf("backup", data, "--repo", home + "/absent").failed(1, "kerf init");
         kerf("backup", data, "--exclude-from", home + "/absent").failed(1, "absent: No such file");
         kerf("backup", data, "--compression", "30").failed(2, "from 0 (none) to 19");
+        kerf("backup", data, "--command", "true").failed(2, "either paths, or");
         kerf("backup").failed(2, "nothing to back up");
         kerf("bakcup").failed(2, "did you mean backup");
         kerf("check", "--read-dat").failed(2, "did you mean --read-data?");
@@ -96,18 +97,49 @@ class CommandsTest extends Account {
     void anExceptionInTheStyleOfGitignoreIsRefusedRatherThanIgnored() throws IOException {
         kerf("backup", data, "--exclude-from", windows("excludes", "*.txt", "!note.txt"))
                 .failed(2, "!note.txt");
+        kerf("backup", data, "--exclude", "*.txt", "--exclude", "!note.txt").failed(2, "!note.txt");
     }
 
     @Test
     void anIncludeThatMatchesNothingIsReportedBesideOnesThatDo() throws IOException {
         backup();
         Path target = home.resolve("target");
-        kerf("restore", "latest", "--target", target, "--include", data, "--include", "*.txt", "--include", "Photos")
-                .failed(1, "matches --include Photos;");
+        Cli.Run run = kerf("restore", "latest", "--target", target, "-i", data, "-i", "*.txt", "-i", "Photos");
+        assertThat(run.status()).isEqualTo(1);
+        assertThat(run.out()).startsWith("Restored");
+        assertThat(run.err()).contains("Photos: nothing in the snapshot matches", "1 problem");
         assertThat(Path.of(target + "" + data, "note.txt")).hasContent("hello");
         Cli.Run tar = kerf("restore", "latest", "--tar", "--include", "*.txt", "--include", "Photos");
         assertThat(tar.status()).isEqualTo(1);
         assertThat(tar.err()).contains("matches --include Photos;");
+    }
+
+    @Test
+    void aRestoreDoesNotPutAnOldPasswordOverTheOneInUse() throws IOException {
+        Path file = Files.writeString(data.resolve("password"), PASSWORD);
+        environment.remove("KERF_PASSWORD");
+        environment.put("KERF_PASSWORD_FILE", file.toString());
+        kerf("backup", home + "/data/../data").succeeded();
+        environment.put("KERF_NEW_PASSWORD", "known to nobody else");
+        kerf("key", "passwd").succeeded();
+        Files.writeString(file, "known to nobody else");
+        Files.writeString(data.resolve("note.txt"), "changed");
+
+        assertThat(kerf("restore", "latest", "--target", home, "--overwrite")
+                        .succeeded()
+                        .err())
+                .contains("data/password holds a password of Kerf's");
+        assertThat(file).hasContent("known to nobody else");
+        assertThat(data.resolve("note.txt")).hasContent("hello");
+    }
+
+    @Test
+    void aChangedPasswordStopsWorkingThoughItWasAddedTwice() {
+        environment.put("KERF_NEW_PASSWORD", PASSWORD);
+        kerf("key", "add").succeeded();
+        environment.put("KERF_NEW_PASSWORD", "new");
+        kerf("key", "passwd").succeeded();
+        kerf("snapshots").failed(1, "wrong password");
     }
 
     @Test

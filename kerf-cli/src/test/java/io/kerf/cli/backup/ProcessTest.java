@@ -155,6 +155,14 @@ class ProcessTest extends Account {
     }
 
     @Test
+    void aCommandsOutputIsSavedWithoutTheGreetingsOfARemoteLogin() throws Exception {
+        Files.writeString(home.resolve(".bashrc"), "echo welcome");
+        List<String> overSsh = List.of("env", "SSH_CLIENT=127.0.0.1 1 22", "SHLVL=0", "HOME=" + home);
+        finish(start(overSsh, "backup", "--command", "echo dump")).succeeded();
+        assertThat(kerf("cat", "latest", "stdin").out()).isEqualTo("dump\n");
+    }
+
+    @Test
     void oneCommandInTwoFoldersIsTwoSeries() throws Exception {
         for (String folder : List.of(".", "data")) {
             finish(start(List.of("env", "-C", folder), "backup", "--command", "ls"))
