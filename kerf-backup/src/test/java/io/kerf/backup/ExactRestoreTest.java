@@ -93,7 +93,7 @@ class ExactRestoreTest extends Workbench {
         Path target = top.resolve("target");
         restore(snapshot, target, EVERYTHING);
         assertThat(Shell.manifest(target)).isEqualTo(Shell.manifest(source));
-        restore(snapshot, target, new Restore.Settings(Patterns.NONE, true, false));
+        restore(snapshot, target, new Restore.Settings(Patterns.NONE, true, false, List.of()));
         assertThat(Shell.manifest(target)).isEqualTo(Shell.manifest(source));
         assertThat(problems).isEmpty();
     }
@@ -102,7 +102,10 @@ class ExactRestoreTest extends Workbench {
     void oneOfSeveralHardLinksRestoresAlone() throws IOException {
         Shell.run(source, "echo shared > a; ln a b; mkdir in; ln a in/c; echo other > in/d");
         Path target = top.resolve("target");
-        restore(backup().snapshot(), target, new Restore.Settings(new Patterns(List.of("in/c")), false, false));
+        restore(
+                backup().snapshot(),
+                target,
+                new Restore.Settings(new Patterns(List.of("in/c")), false, false, List.of()));
         assertThat(Shell.run(target, "find . -type f; cat in/c")).isEqualTo("./in/c\nshared\n");
     }
 

@@ -39,7 +39,9 @@ class RestoreSafetyTest extends Workbench {
                 mkdir outside target; echo precious > outside/file
                 ln -s ../outside target/folder; ln -s ../outside/file target/file; ln outside/file target/hard""");
         Restore.Result result = restore(
-                backup().snapshot(), top.resolve("target"), new Restore.Settings(Patterns.NONE, overwrite, false));
+                backup().snapshot(),
+                top.resolve("target"),
+                new Restore.Settings(Patterns.NONE, overwrite, false, List.of()));
 
         assertThat(Shell.run(top, "ls outside; cat outside/file")).isEqualTo("file\nprecious\n");
         assertThat(result.problems()).isEqualTo(overwrite ? 2 : 4);
@@ -71,7 +73,7 @@ class RestoreSafetyTest extends Workbench {
                         0,
                         PLAIN),
                 Entry.of(BytePath.of("a/planted"), FileType.FILE, PLAIN));
-        restore(crafted, top.resolve("target"), new Restore.Settings(Patterns.NONE, overwrite, false));
+        restore(crafted, top.resolve("target"), new Restore.Settings(Patterns.NONE, overwrite, false, List.of()));
         assertThat(outside).isEmptyDirectory();
         assertThat(problems).hasSize(1);
     }
@@ -83,9 +85,9 @@ class RestoreSafetyTest extends Workbench {
         flip(packs().getFirst(), 1000);
         Shell.run(top, "mkdir target; echo mine > target/file");
 
-        restore(snapshot, top.resolve("target"), new Restore.Settings(Patterns.NONE, true, false));
+        restore(snapshot, top.resolve("target"), new Restore.Settings(Patterns.NONE, true, false, List.of()));
         assertThat(Shell.run(top, "ls -A -I .anchor target; cat target/file")).isEqualTo("file\nmine\n");
-        restore(snapshot, top.resolve("target"), new Restore.Settings(Patterns.NONE, true, true));
+        restore(snapshot, top.resolve("target"), new Restore.Settings(Patterns.NONE, true, true, List.of()));
         assertThat(Shell.run(top, "cat target/file; stat -c %s target/file.kerf-damaged"))
                 .isEqualTo("mine\n500000\n");
     }
@@ -94,7 +96,7 @@ class RestoreSafetyTest extends Workbench {
     void aPatternThatMatchesNothingIsAnErrorAndMakesNoTarget() throws IOException {
         write("file", text(1, 10));
         Snapshot snapshot = backup().snapshot();
-        var how = new Restore.Settings(new Patterns(List.of("other")), false, false);
+        var how = new Restore.Settings(new Patterns(List.of("other")), false, false, List.of());
         assertThatThrownBy(() -> restore(snapshot, top.resolve("target"), how))
                 .hasMessageContaining("nothing in the snapshot");
         assertThat(top.resolve("target")).doesNotExist();

@@ -36,7 +36,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A real repository and a source folder, for tests to extend. */
 abstract class Workbench implements Listener {
-    static final Restore.Settings EVERYTHING = new Restore.Settings(Patterns.NONE, false, false);
+    static final Restore.Settings EVERYTHING = new Restore.Settings(Patterns.NONE, false, false, List.of());
 
     final List<String> notes = new CopyOnWriteArrayList<>();
     final List<String> problems = new CopyOnWriteArrayList<>();

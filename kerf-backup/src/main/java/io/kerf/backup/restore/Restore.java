@@ -33,11 +33,7 @@ public final class Restore {
      * @param keepDamaged whether to keep what is left of a damaged file, under another name
      * @param passwordFiles are never replaced, since an older password may open nothing any more
      */
-    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> passwordFiles) {
-        public Settings(Patterns included, boolean overwrite, boolean keepDamaged) {
-            this(included, overwrite, keepDamaged, List.of());
-        }
-    }
+    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> passwordFiles) {}
 
     /** How many entries and bytes were restored, and how many problems the listener heard of. */
     public record Result(long entries, long bytes, long problems, boolean metDamage) {}

@@ -69,8 +69,8 @@ public final class OwnerTable {
     }
 
     /**
-     * Gives {@link #UNCLAIMED} each object that has no owner. Where a user's lost object was never seen, anything may lie below
-     * it, and it gets them all.
+     * Gives {@link #UNCLAIMED} each object that has no owner. Where a user's lost object was never seen, anything may
+     * lie below it, and it gets them all.
      */
     public void holdUnclaimed() throws IOException {
         sql.update("""
