@@ -126,6 +126,15 @@ class ActionFailureTest {
     }
 
     @Test
+    void anActionThatSilencesItsOutputIsStillAnswered() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            String code = "process.stdout.write = () => true; exports.main = () => ({});";
+            node.deploy("js", Language.NODEJS, code, 256, 60_000);
+            assertThat(node.invoke("js")).isEqualTo("cold {}");
+        }
+    }
+
+    @Test
     void longNumbersAndDynamicImportsAreNoFailure() throws Exception {
         try (var node = new TestNode(folder, Isolation.NONE)) {
             node.deploy("long", "def main(args): return {'n': 10 ** 4000}");

@@ -7,6 +7,8 @@
 
   const CHANNEL = 3;
   const END_OF_ACTIVATION = 'XXX_THE_END_OF_A_WHISK_ACTIVATION_XXX\n';
+  // Taken now, since an action may put in a write of its own that never calls back.
+  const WRITES = [process.stdout, process.stderr].map((stream) => stream.write.bind(stream));
   let action;
 
   // The entries of a zip file that the controller has checked, by its central directory (PKWARE's APPNOTE, 4.3).
@@ -122,8 +124,8 @@
       reply = JSON.stringify({ error: describe(error) });
     }
     // Node.js queues what a full pipe will not take, and that would turn up in the next call's output.
-    for (const stream of [process.stdout, process.stderr]) {
-      await new Promise((written) => stream.write(END_OF_ACTIVATION, written));
+    for (const write of WRITES) {
+      await new Promise((written) => write(END_OF_ACTIVATION, written));
     }
     response.end(reply);
   }
