@@ -137,7 +137,7 @@ final class EntryJob {
             // Whether it may be replaced is decided next.
         }
         requireReplaceable(entry.path().name());
-        if (wouldReplacePassword()) {
+        if (context.settings.overwrite() && wouldReplacePassword()) {
             outcome.listener.note(entry.path() + " holds a password of Kerf's, and was left as it is.");
             return;
         }
