@@ -1,8 +1,10 @@
 package io.kerf.posix;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 
 final class LinuxFolder extends LinuxNode implements Folder {
     static final int O_DIRECTORY = Libc.ARM ? 040000 : 0200000;
@@ -18,6 +20,11 @@ final class LinuxFolder extends LinuxNode implements Folder {
     private static final int O_CLOEXEC = 02000000;
     /** The C library has a function of this name only since glibc 2.33. */
     private static final int SYS_MKNODAT = Libc.ARM ? 33 : 259;
+
+    private static final Duration LEASE_PAUSE = Duration.ofMillis(20);
+
+    /** By default, Linux takes a lease away after 45 seconds. */
+    private static final long LEASE_TRIES = Duration.ofSeconds(50).dividedBy(LEASE_PAUSE);
 
     LinuxFolder(int descriptor, BytePath name) {
         super(descriptor, BytePath.EMPTY, name);
@@ -53,13 +60,19 @@ final class LinuxFolder extends LinuxNode implements Folder {
 
     @Override
     public Folder openFolder(BytePath name) throws IOException {
-        return new LinuxFolder(openToRead(name, O_DIRECTORY), name);
+        return new LinuxFolder((int) Errno.check(openToRead(name, O_DIRECTORY), name), name);
     }
 
     @Override
     public OpenFile openFile(BytePath name) throws IOException {
         // The flags keep the call harmless if the file has just been swapped for a FIFO or a terminal.
-        return new LinuxFile(openToRead(name, O_NONBLOCK | O_NOCTTY), name);
+        long opened = openToRead(name, O_NONBLOCK | O_NOCTTY);
+        // Such a call asks a file server to give up its lease on the file, but does not wait for that.
+        for (int tries = 0; opened == -Errno.EAGAIN && tries < LEASE_TRIES; tries++) {
+            LockSupport.parkNanos(LEASE_PAUSE.toNanos());
+            opened = openToRead(name, O_NONBLOCK | O_NOCTTY);
+        }
+        return new LinuxFile((int) Errno.check(opened, name), name);
     }
 
     @Override
@@ -125,12 +138,12 @@ final class LinuxFolder extends LinuxNode implements Folder {
         closeDescriptor();
     }
 
-    private int openToRead(BytePath name, int flags) throws IOException {
+    private long openToRead(BytePath name, int flags) throws IOException {
         long opened = open(descriptor(), name, flags | O_NOFOLLOW | O_NOATIME);
         if (opened == -Errno.EPERM) {
             // Only the owner may leave the access time alone.
             opened = open(descriptor(), name, flags | O_NOFOLLOW);
         }
-        return (int) Errno.check(opened, name);
+        return opened;
     }
 }

@@ -3,6 +3,7 @@ package io.kerf.posix;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.testing.Needs;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.FileAlreadyExistsException;
@@ -51,6 +52,31 @@ class FileSystemTest {
                 assertThat(direct.get(12)).isEqualTo((byte) 7);
             }
             assertThat(folder.list()).containsExactly(FILE);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("both")
+    void aFileUnderAFileServersLeaseIsReadOnceThatIsGivenUp(FileSystem system) throws IOException {
+        Needs.program("python3");
+        Process holder = new ProcessBuilder("python3", "-uc", """
+                import fcntl, signal
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGIO])
+                with open("file", "w") as file:
+                    fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+                    print("held")
+                    signal.sigwait([signal.SIGIO])
+                    file.write("cached")
+                """)
+                .directory(top.toFile())
+                .start();
+        try (Folder folder = system.open(BytePath.of(top.toString()))) {
+            assertThat(holder.inputReader().readLine()).isEqualTo("held");
+            try (OpenFile file = folder.openFile(FILE)) {
+                assertThat(file.read(0, new byte[10], 0, 10)).isEqualTo("cached".length());
+            }
+        } finally {
+            holder.destroy();
         }
     }
 
