@@ -3,6 +3,7 @@ package io.kerf.faas;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.kerf.faas.node.NodeSettings.Isolation;
+import io.kerf.fold.linux.Proc;
 import io.kerf.testing.Shell;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -43,7 +44,7 @@ class ActionFailureTest {
     Path folder;
 
     @ParameterizedTest
-    @CsvSource({"RUNC,PYTHON", "RUNC,NODEJS", "NONE,PYTHON"})
+    @CsvSource({"RUNC,PYTHON", "RUNC,NODEJS", "NONE,PYTHON", "NONE,NODEJS"})
     void eachFailureIsNamedAndHarmsNoOtherSandbox(Isolation isolation, Language language) throws Exception {
         String code = language == Language.PYTHON ? PYTHON : NODEJS;
         try (var node = new TestNode(folder, isolation)) {
@@ -122,6 +123,52 @@ class ActionFailureTest {
             TestNode.await(() -> child.info().command().isEmpty());
 
             assertThat(node.invoke("f")).isEqualTo("cold {}");
+        }
+    }
+
+    @Test
+    void aChildThatIsKilledForMemoryFailsItsOwnCallHoweverSoonThatAnswers() throws Exception {
+        try (var node = new TestNode(folder, Isolation.RUNC)) {
+            node.deploy("f", Language.PYTHON, """
+                    import os
+                    def main(args):
+                        if os.fork() == 0: b"x" * (500 << 20)
+                        os.wait()
+                    """, 32, 60_000);
+            for (int call = 0; call < 3; call++) {
+                assertThat(node.invoke("f")).contains("exceeded its memory limit of 32 MB");
+            }
+        }
+    }
+
+    @Test
+    void aProcessThatOutgrewItsLimitWhileIdleIsReplacedThoughItWasFolded() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.deploy("f", Language.PYTHON, """
+                    import signal
+                    kept = []
+                    signal.signal(signal.SIGUSR1, lambda *_: kept.append(b"x" * (60 << 20)))
+                    def main(args): return {"kept": len(kept)}
+                    """, 40, 60_000);
+            assertThat(node.invoke("f")).isEqualTo("cold {\"kept\":0}");
+            long sandbox = node.client.status().sandboxes().getFirst().pid();
+            Shell.run(folder, "kill -USR1 $1", sandbox);
+            TestNode.await(() -> Proc.privateBytes((int) sandbox) > 60 << 20);
+            node.client.foldAll();
+
+            assertThat(node.invoke("f")).isEqualTo("cold {\"kept\":0}");
+        }
+    }
+
+    @Test
+    void outputThatAnActionBuffersBelongsToItsOwnCall() throws Exception {
+        try (var node = new TestNode(folder, Isolation.NONE)) {
+            node.deploy("f", """
+                    import io, sys
+                    sys.stdout = io.TextIOWrapper(sys.stdout.buffer, encoding="utf-8")
+                    def main(args): print("hello")
+                    """);
+            assertThat(node.client.invoke("f", "{}").logs()).containsExactly("hello");
         }
     }
 

@@ -137,11 +137,11 @@ final class Sandbox implements AutoCloseable {
             if (!folded && !launched.process().isAlive()) {
                 throw new IOException(memory.failure().orElse("it ended while idle"));
             }
-            if (launched.exceededMemory().getAsBoolean()) {
-                throw new IOException("it passed its memory limit between two calls");
-            }
             folded = false;
             memory.wake();
+            if (isOverMemory()) {
+                throw new IOException("it passed its memory limit between two calls");
+            }
         } catch (IOException e) {
             throw new FaasException(Kind.SANDBOX_LOST, "the sandbox was lost: " + e.getMessage());
         }
@@ -152,7 +152,7 @@ final class Sandbox implements AutoCloseable {
         var exchange = new Exchange(launched);
         Exchange.Ending ending = exchange.post(path, message.toString(), limit);
         MemoryReport report = memory.report();
-        if (ending == Exchange.Ending.ANSWERED && memory.exceeds(action.memoryBytes())) {
+        if (ending == Exchange.Ending.ANSWERED && isOverMemory()) {
             ending = Exchange.Ending.OUT_OF_MEMORY;
         }
         List<String> logs = exchange.logs();
@@ -169,6 +169,10 @@ final class Sandbox implements AutoCloseable {
         }
         kill();
         return new Agent.Reply(false, Json.error(error), logs, woken, false, report, true, wakeNanos);
+    }
+
+    private boolean isOverMemory() {
+        return launched.exceededMemory().getAsBoolean() || memory.exceeds(action.memoryBytes());
     }
 
     private String explain(Exchange.Ending ending, Duration limit, List<String> logs) {

@@ -95,6 +95,11 @@ def serve():
             status, reply = b"502 Bad Gateway", json.dumps({"error": message}).encode()
         if os.getpid() != pid:
             os._exit(0)  # A forked child that returned must not answer too.
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()  # An action may have put in a stream that buffers.
+            except Exception:
+                pass
         for descriptor in (1, 2):
             os.write(descriptor, END_OF_ACTIVATION.encode() + b"\n")
         replies.write(b"HTTP/1.1 %s\r\nContent-Length: %d\r\n\r\n%s" % (status, len(reply), reply))
