@@ -46,7 +46,17 @@ public final class AccountCalls {
             String keyManager,
             List<String> keyManagerSerials,
             EpochState epoch,
-            Enclaves enclaves) {}
+            Enclaves enclaves) {
+        /** Checked only here, so that a later server's chunker does not keep this client from restoring. */
+        public String checkedChunker() throws IOException {
+            try {
+                return SharedChunker.checked(chunker);
+            } catch (IllegalArgumentException refused) {
+                throw new IOException(
+                        "this Kerf cannot save with the server's chunker: " + refused.getMessage(), refused);
+            }
+        }
+    }
 
     /**
      * What the server demands of enclaves.
@@ -116,7 +126,7 @@ public final class AccountCalls {
         return new Terms(
                 in.text(),
                 positive(in, StoreConfig.MAX_PACK_SIZE),
-                SharedChunker.checked(in.text()),
+                in.text(),
                 positive(in, Integer.MAX_VALUE),
                 positive(in, StoreCalls.MAX_BATCH),
                 positive(in, KeyCalls.MAX_BATCH),

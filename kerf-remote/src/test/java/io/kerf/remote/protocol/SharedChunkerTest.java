@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.kerf.keys.EpochState;
 import io.kerf.keys.Secret;
 import io.kerf.remote.rpc.Codec;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,8 +13,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SharedChunkerTest {
     @ParameterizedTest
-    @ValueSource(strings = {"fastcdc2020", "kerf:key=0", "kerf:min=512,avg=2048,max=8192"})
-    void aClientRefusesTermsWhoseChunkerWouldShowFileSizes(String spec) {
+    @ValueSource(strings = {"later", "fastcdc2020", "kerf:key=0", "kerf:min=512,avg=2048,max=8192"})
+    void aClientReadsTermsWithAnUnsafeOrUnknownChunkerButWillNotSaveWithIt(String spec) throws IOException {
         var terms = new AccountCalls.Terms(
                 "id",
                 1,
@@ -28,6 +29,7 @@ class SharedChunkerTest {
                 new EpochState(1, 1, Secret.random()),
                 new AccountCalls.Enclaves("", List.of(), Duration.ofDays(1), false));
         Codec<AccountCalls.Terms> codec = AccountCalls.TERMS.reply();
-        assertThatThrownBy(() -> codec.decode(codec.encode(terms))).hasMessageContaining("must be the kerf chunker");
+        AccountCalls.Terms read = codec.decode(codec.encode(terms));
+        assertThatThrownBy(read::checkedChunker).hasMessageContaining("cannot save with the server's chunker");
     }
 }
