@@ -88,14 +88,14 @@ public final class Passwords {
         throw new IOException("the new key did not open when it was read back, so no other key was touched");
     }
 
-    /** Replaces the key in use and any other of the old password, and returns the new one's name. */
+    /** Replaces the key in use and any other for the same keyring and old password, and returns the new one's name. */
     public String change(Unlocked current, String old, String password) throws IOException {
         List<Key> before = list();
         String name = add(current.keyring, password);
         for (Key key : before) {
             if (!key.name.equals(current.keyName)
                     && key.file != null
-                    && key.file.unlock(old).isPresent()) {
+                    && key.file.unlock(old).equals(Optional.of(current.keyring))) {
                 store.deleteKeyFile(key.name, name);
             }
         }

@@ -10,6 +10,7 @@ import io.kerf.backup.upkeep.Diff;
 import io.kerf.backup.write.Backup;
 import io.kerf.keys.KeyFile;
 import io.kerf.keys.Keyring;
+import io.kerf.keys.Secret;
 import io.kerf.posix.BytePath;
 import io.kerf.store.Store;
 import io.kerf.store.Store.Progress;
@@ -114,6 +115,17 @@ class UpkeepTest extends Workbench {
         assertThatThrownBy(() -> passwords.unlock("old")).isInstanceOf(WrongPasswordException.class);
         assertThatThrownBy(() -> passwords.remove(viaOld, fresh)).hasMessageContaining("stays");
         assertThat(passwords.unlock("new").keyring()).isEqualTo(keyring);
+    }
+
+    @Test
+    void aPasswordChangeKeepsTheOnlyKeyOfAnotherKeyring() throws IOException {
+        var passwords = new Passwords(repository.store(), new KeyFile.Cost(8, 1, 1));
+        var other = new Keyring(Secret.random(), Secret.random(), null);
+        passwords.add(other, "old");
+        passwords.change(new Passwords.Unlocked(passwords.add(keyring, "old"), keyring), "old", "new");
+
+        assertThat(passwords.unlock("new").keyring()).isEqualTo(keyring);
+        assertThat(passwords.unlock("old").keyring()).isEqualTo(other);
     }
 
     @Test
