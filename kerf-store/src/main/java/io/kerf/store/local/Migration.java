@@ -79,7 +79,8 @@ public final class Migration {
     private void claimBucket() throws IOException {
         if (Arrays.equals(bucket.find(StoreConfig.BLOB).orElse(null), source.config.toBytes())) {
             throw new IOException("this store has been moved to " + bucket.blobs()
-                    + " already; rename its folder, and start the server");
+                    + " already; rename its folder and start the server, or, if a server has used the folder"
+                    + " since, move it to an empty bucket and database");
         }
         byte[] id = source.config.id().getBytes(UTF_8);
         boolean isResumed = Arrays.equals(bucket.find(UNFINISHED).orElse(null), id);
