@@ -37,6 +37,10 @@ public record Context(Map<String, String> environment, InputStream in, Output ou
         return xdg("XDG_CONFIG_HOME", ".config");
     }
 
+    public Path enrolmentFolder() {
+        return configFolder().resolve("servers");
+    }
+
     public Path cacheFolder() {
         return xdg("XDG_CACHE_HOME", ".cache");
     }

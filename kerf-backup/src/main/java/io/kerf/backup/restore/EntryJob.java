@@ -137,18 +137,18 @@ final class EntryJob {
             // Whether it may be replaced is decided next.
         }
         requireReplaceable(entry.path().name());
-        if (context.settings.overwrite() && wouldReplacePassword()) {
-            outcome.listener.note(entry.path() + " holds a password of Kerf's, and was left as it is.");
+        if (wouldReplaceCredential()) {
+            outcome.listener.note(entry.path() + " leads Kerf to a password or enrolment, and was left as it is.");
             return;
         }
         create(BytePath.of(
                 ".kerf-" + Long.toHexString(ThreadLocalRandom.current().nextLong())));
     }
 
-    private boolean wouldReplacePassword() throws IOException {
+    private boolean wouldReplaceCredential() throws IOException {
         try {
             Stat existing = folder.handle.entry(entry.path().name()).stat();
-            return context.settings.passwordFiles().stream().anyMatch(existing::isSameFile);
+            return context.settings.credentials().stream().anyMatch(existing::isSameFile);
         } catch (NoSuchFileException free) {
             return false;
         }

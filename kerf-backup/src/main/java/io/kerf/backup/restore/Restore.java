@@ -31,9 +31,9 @@ public final class Restore {
      *
      * @param included empty for everything
      * @param keepDamaged whether to keep what is left of a damaged file, under another name
-     * @param passwordFiles are never replaced, since an older password may open nothing any more
+     * @param credentials are never replaced, since an older password or enrolment may open nothing any more
      */
-    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> passwordFiles) {}
+    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> credentials) {}
 
     /** How many entries and bytes were restored, and how many problems the listener heard of. */
     public record Result(long entries, long bytes, long problems, boolean metDamage) {}

@@ -94,7 +94,7 @@ final class ConfigureCommand extends KerfCommand {
         if (url == null || !url.strip().toLowerCase(Locale.ROOT).startsWith("kerf://")) {
             throw new IllegalArgumentException("attestation is for a server; name it with --repo kerf://HOST:PORT");
         }
-        return new Remote(Address.parseAll(url), context().configFolder().resolve("servers"), Duration.ofSeconds(10));
+        return new Remote(Address.parseAll(url), context().enrolmentFolder(), Duration.ofSeconds(10));
     }
 
     private Expectations changed(Expectations old) throws IOException {

@@ -14,10 +14,8 @@ import io.kerf.posix.FileSystem;
 import io.kerf.posix.Stat;
 import io.kerf.text.Sizes;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -67,7 +65,7 @@ final class RestoreCommand extends ReportingCommand {
             }
             result = new Restore(
                             repository,
-                            new Restore.Settings(included, overwrite, keepDamaged, passwordFiles()),
+                            new Restore.Settings(included, overwrite, keepDamaged, credentialFiles()),
                             reporter)
                     .run(snapshot, FileSystem.local(), BytePath.of(target));
         }
@@ -79,20 +77,10 @@ final class RestoreCommand extends ReportingCommand {
         return Kerf.DONE;
     }
 
-    private List<Stat> passwordFiles() {
-        var found = new ArrayList<Stat>();
-        for (Path file : Stream.concat(Stream.of(generatedPassword()), passwordSource().namedFile().stream())
-                .toList()) {
-            try {
-                for (Path name : List.of(file, file.toRealPath())) {
-                    BytePath path = BytePath.of(name.toAbsolutePath().toString());
-                    found.add(FileSystem.local().stat(path.parent(), path.name()));
-                }
-            } catch (IOException absent) {
-                // Then there is nothing to keep.
-            }
-        }
-        return found;
+    private List<Stat> credentialFiles() {
+        var passwords = new ArrayList<>(List.of(generatedPassword()));
+        passwordSource().namedFile().ifPresent(passwords::add);
+        return overwrite ? CredentialFiles.find(passwords, context().enrolmentFolder()) : List.of();
     }
 
     private void checkDestination() {

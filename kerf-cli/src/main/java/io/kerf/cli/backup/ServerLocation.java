@@ -29,7 +29,7 @@ final class ServerLocation implements Location {
         String patience = context.variable("KERF_RETRY_FOR");
         return new ServerLocation(new Remote(
                 Address.parseAll(text),
-                context.configFolder().resolve("servers"),
+                context.enrolmentFolder(),
                 patience == null ? RpcClient.DEFAULT_PATIENCE : Durations.parse(patience)));
     }
 
@@ -55,7 +55,7 @@ final class ServerLocation implements Location {
         if (openedEarly == null) {
             openedEarly = remote.open();
         }
-        return openedEarly.terms().chunker();
+        return openedEarly.terms().checkedChunker();
     }
 
     @Override

@@ -128,9 +128,28 @@ class CommandsTest extends Account {
         assertThat(kerf("restore", "latest", "--target", home, "--overwrite")
                         .succeeded()
                         .err())
-                .contains("data/password holds a password of Kerf's");
+                .contains("data/password leads Kerf to a password");
         assertThat(file).hasContent("known to nobody else");
         assertThat(data.resolve("note.txt")).hasContent("hello");
+    }
+
+    @Test
+    void aRestoreLeavesEnrolmentsAndTheLinksToAPasswordAlone() throws IOException {
+        environment.remove("KERF_PASSWORD");
+        environment.put("KERF_PASSWORD_FILE", data + "/password");
+        environment.put("XDG_CONFIG_HOME", data + "/config");
+        Shell.run(data, """
+                mkdir -p v1 v2 config/kerf/servers
+                echo "$1" | tee v1/password v2/password
+                ln -s v1 current
+                ln -s current/password password
+                echo revoked > config/kerf/servers/host_1.pem""", PASSWORD);
+        kerf("backup", home + "/data/../data").succeeded();
+        Shell.run(data, "ln -sfn v2 current; echo valid > config/kerf/servers/host_1.pem");
+
+        kerf("restore", "latest", "--target", home, "--overwrite").succeeded();
+        assertThat(Files.readSymbolicLink(data.resolve("current"))).hasToString("v2");
+        assertThat(data.resolve("config/kerf/servers/host_1.pem")).hasContent("valid");
     }
 
     @Test
