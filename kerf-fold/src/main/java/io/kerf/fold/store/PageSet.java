@@ -1,8 +1,11 @@
 package io.kerf.fold.store;
 
+import static io.kerf.fold.store.PageTable.ROW_BYTES;
+import static io.kerf.fold.store.PageTable.encoding;
+import static io.kerf.fold.store.PageTable.length;
+import static io.kerf.fold.store.PageTable.offset;
+import static io.kerf.fold.store.PageTable.slot;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import io.kerf.delta.page.EncodedPage;
 import io.kerf.delta.page.PageCodec;
@@ -25,27 +28,19 @@ import java.util.zip.DataFormatException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The encoded pages of one process or base, outside the heap. Filled once, by any number of threads, then immutable.
- *
- * <p>A table of 16 bytes a page comes first: where the encoded bytes lie (40 bits), their length (15), the link to a
- * base (5), the encoding (4), the checksum of the decoded page, and the position in the base or block. The checksum thus
- * covers the table, the patch, the base page and the codec at once.
+ * The encoded pages of one process or base, after their {@link PageTable}, outside the heap. Filled once, by any number
+ * of threads, then immutable.
  */
-@SuppressWarnings("EnumOrdinal") // The table goes only to nodes that speak the same version of the protocol.
 public final class PageSet implements AutoCloseable {
     static final int MAX_LINKS = 16;
     static final long MAX_POSITION = (long) Integer.MAX_VALUE * PageFingerprints.STEP;
-
-    private static final int ENTRY_BYTES = 16;
-    private static final int CHECKSUM = 8;
-    private static final int POSITION = 12;
-    private static final PageEncoding[] ENCODINGS = PageEncoding.values();
 
     private final BasePool pool;
     private final Addresses addresses;
     private final @Nullable Link[] links;
     private final MappedMemory memory;
     private final MemorySegment data;
+    private final PageTable table;
     private final AtomicLong used;
     private final AtomicBoolean pinned = new AtomicBoolean(true);
 
@@ -59,9 +54,10 @@ public final class PageSet implements AutoCloseable {
         this.pool = pool;
         this.addresses = addresses;
         this.links = links.clone();
-        memory = new MappedMemory((long) addresses.count() * (ENTRY_BYTES + Pages.SIZE + PageCodec.BLOCK_OVERHEAD));
+        memory = new MappedMemory((long) addresses.count() * (ROW_BYTES + Pages.SIZE + PageCodec.BLOCK_OVERHEAD));
         data = memory.segment();
-        used = new AtomicLong((long) addresses.count() * ENTRY_BYTES);
+        table = new PageTable(data);
+        used = new AtomicLong((long) addresses.count() * ROW_BYTES);
         links().forEach(pool::retain);
         borrowed().forEach(Borrowed::pin);
     }
@@ -69,7 +65,7 @@ public final class PageSet implements AutoCloseable {
     /** A set that has only the table of one on another node. */
     static PageSet mirror(BasePool pool, BaseImage.Part part, @Nullable Link[] links, Borrowed.Part bytes)
             throws IOException {
-        if (part.table().length != (long) part.addresses().length * ENTRY_BYTES) {
+        if (part.table().length != (long) part.addresses().length * ROW_BYTES) {
             throw new IOException("the table of a borrowed base does not fit its pages");
         }
         var set = new PageSet(pool, new Addresses(part.addresses()), links);
@@ -130,11 +126,11 @@ public final class PageSet implements AutoCloseable {
     }
 
     public int checksum(int page) {
-        return data.get(JAVA_INT, (long) page * ENTRY_BYTES + CHECKSUM);
+        return table.checksum(page);
     }
 
     public boolean isZero(int page) {
-        return (entry(page) & 0xf) == PageEncoding.ZERO.ordinal();
+        return table.isZero(page);
     }
 
     /**
@@ -200,18 +196,18 @@ public final class PageSet implements AutoCloseable {
     }
 
     void decode(int page, byte[] into, Scratch scratch, boolean waking) throws CorruptPageException {
-        long entry = entry(page);
+        long entry = table.entry(page);
         try {
             PageEncoding encoding = encoding(entry);
             if (encoding.needsReference()) {
                 Link link = links[slot(entry)];
-                if (link == null || !link.base().holds(position(page))) {
+                if (link == null || !link.base().holds(table.position(page))) {
                     throw new DataFormatException("no such base");
                 }
-                link.read(position(page), into, scratch, waking);
+                link.read(table.position(page), into, scratch, waking);
             }
             if (encoding == PageEncoding.ZSTD_BLOCK) {
-                System.arraycopy(block(entry, scratch), (int) position(page), into, 0, Pages.SIZE);
+                System.arraycopy(block(entry, scratch), (int) table.position(page), into, 0, Pages.SIZE);
             } else {
                 scratch.codec.decode(encoding, encoded(entry, scratch), length(entry), into);
             }
@@ -224,41 +220,33 @@ public final class PageSet implements AutoCloseable {
     }
 
     void put(int page, EncodedPage encoded, int checksum, int slot, long position) {
-        setEntry(page, append(encoded) | (long) slot << 4, checksum, position);
+        table.set(page, append(encoded, slot), checksum, position);
     }
 
     /** Stores pages that were compressed together. Only bases have blocks: a block cannot be {@link #copy copied}. */
     void putBlock(EncodedPage block, int[] pages, int[] checksums, int count) {
-        long entry = append(block);
+        long entry = append(block, 0);
         for (int i = 0; i < count; i++) {
-            setEntry(pages[i], entry, checksums[i], (long) i * Pages.SIZE);
+            table.set(pages[i], entry, checksums[i], (long) i * Pages.SIZE);
         }
     }
 
     /** Takes over a page as it is encoded in a set whose links are in the same slots. */
     void copy(int page, PageSet from, int fromPage) {
-        long entry = from.entry(fromPage);
+        long entry = from.table.entry(fromPage);
         long offset = used.getAndAdd(length(entry));
         MemorySegment.copy(from.data, offset(entry), data, offset, length(entry));
-        setEntry(page, offset << 24 | (entry & 0xff_ffff), from.checksum(fromPage), from.position(fromPage));
+        table.set(page, PageTable.movedTo(offset, entry), from.checksum(fromPage), from.table.position(fromPage));
     }
 
     /** Ends the filling, and lets go of the bases that no page needed. */
     void seal() {
-        var byEncoding = new int[ENCODINGS.length];
         var needed = new boolean[links.length];
         for (int page = 0; page < addresses.count(); page++) {
-            long entry = entry(page);
-            byEncoding[encoding(entry).ordinal()]++;
+            long entry = table.entry(page);
             needed[slot(entry)] |= encoding(entry).needsReference();
         }
-        counts = new PageCounts(
-                byEncoding[PageEncoding.ZERO.ordinal()],
-                byEncoding[PageEncoding.SAME.ordinal()],
-                byEncoding[PageEncoding.WORD_PATCH.ordinal()] + byEncoding[PageEncoding.ZSTD_PATCH.ordinal()],
-                byEncoding[PageEncoding.ZSTD.ordinal()]
-                        + byEncoding[PageEncoding.ZSTD_BLOCK.ordinal()]
-                        + byEncoding[PageEncoding.RAW.ordinal()]);
+        counts = table.countKinds(addresses.count());
         keepLinks(needed);
     }
 
@@ -280,13 +268,13 @@ public final class PageSet implements AutoCloseable {
 
     /** Has the next fetch bring all that it takes to decode a page. */
     void want(int page) {
-        long entry = entry(page);
+        long entry = table.entry(page);
         if (remote != null) {
             remote.want(offset(entry), length(entry));
         }
         Link link = standsAlone(page) || slot(entry) >= links.length ? null : links[slot(entry)];
         if (link != null) {
-            link.base().want(position(page));
+            link.base().want(table.position(page));
         }
     }
 
@@ -298,8 +286,8 @@ public final class PageSet implements AutoCloseable {
         long[] all = LongStream.range(0, addresses.count())
                 .map(page -> addresses.get((int) page))
                 .toArray();
-        byte[] table = data.asSlice(0, (long) all.length * ENTRY_BYTES).toArray(JAVA_BYTE);
-        return new BaseImage.Part(slot, relocation.entries(), all, table, used.get());
+        byte[] rows = data.asSlice(0, (long) all.length * ROW_BYTES).toArray(JAVA_BYTE);
+        return new BaseImage.Part(slot, relocation.entries(), all, rows, used.get());
     }
 
     void keepAddresses() {
@@ -307,8 +295,7 @@ public final class PageSet implements AutoCloseable {
     }
 
     boolean standsAlone(int page) {
-        int ordinal = (int) entry(page) & 0xf;
-        return ordinal < ENCODINGS.length && !ENCODINGS[ordinal].needsReference();
+        return table.standsAlone(page);
     }
 
     BitSet patchedPages() {
@@ -337,17 +324,17 @@ public final class PageSet implements AutoCloseable {
     }
 
     int encodedLength(int page) {
-        return length(entry(page));
+        return length(table.entry(page));
     }
 
     long encodedBytes() {
-        return used.get() - (long) addresses.count() * ENTRY_BYTES;
+        return used.get() - (long) addresses.count() * ROW_BYTES;
     }
 
-    private long append(EncodedPage encoded) {
+    private long append(EncodedPage encoded, int slot) {
         long offset = used.getAndAdd(encoded.size());
         MemorySegment.copy(encoded.bytes(), 0, data, JAVA_BYTE, offset, encoded.size());
-        return offset << 24 | (long) encoded.size() << 9 | encoded.encoding().ordinal();
+        return PageTable.entryOf(offset, encoded.size(), slot, encoded.encoding());
     }
 
     private List<Borrowed> borrowed() {
@@ -375,36 +362,5 @@ public final class PageSet implements AutoCloseable {
             block.set(this, entry);
         }
         return block.content;
-    }
-
-    private void setEntry(int page, long entry, int checksum, long position) {
-        long at = (long) page * ENTRY_BYTES;
-        data.set(JAVA_LONG, at, entry);
-        data.set(JAVA_INT, at + CHECKSUM, checksum);
-        data.set(JAVA_INT, at + POSITION, (int) (position / PageFingerprints.STEP));
-    }
-
-    private long entry(int page) {
-        return data.get(JAVA_LONG, (long) page * ENTRY_BYTES);
-    }
-
-    private long position(int page) {
-        return (long) data.get(JAVA_INT, (long) page * ENTRY_BYTES + POSITION) * PageFingerprints.STEP;
-    }
-
-    private static long offset(long entry) {
-        return entry >>> 24;
-    }
-
-    private static int length(long entry) {
-        return (int) (entry >>> 9) & 0x7fff;
-    }
-
-    private static int slot(long entry) {
-        return (int) (entry >>> 4) & 0x1f;
-    }
-
-    private static PageEncoding encoding(long entry) {
-        return ENCODINGS[(int) entry & 0xf];
     }
 }
