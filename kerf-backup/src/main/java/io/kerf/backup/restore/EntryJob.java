@@ -6,7 +6,6 @@ import io.kerf.posix.BytePath;
 import io.kerf.posix.FileType;
 import io.kerf.posix.Node;
 import io.kerf.posix.OpenFile;
-import io.kerf.posix.Stat;
 import io.kerf.store.DamagedException;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -147,8 +146,8 @@ final class EntryJob {
 
     private boolean wouldReplaceCredential() throws IOException {
         try {
-            Stat existing = folder.handle.entry(entry.path().name()).stat();
-            return context.settings.credentials().stream().anyMatch(existing::isSameFile);
+            return context.settings.protects(
+                    folder.handle.entry(entry.path().name()).stat());
         } catch (NoSuchFileException free) {
             return false;
         }

@@ -33,7 +33,11 @@ public final class Restore {
      * @param keepDamaged whether to keep what is left of a damaged file, under another name
      * @param credentials are never replaced, since an older password or enrolment may open nothing any more
      */
-    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> credentials) {}
+    public record Settings(Patterns included, boolean overwrite, boolean keepDamaged, List<Stat> credentials) {
+        boolean protects(Stat existing) {
+            return credentials.stream().anyMatch(existing::isSameFile);
+        }
+    }
 
     /** How many entries and bytes were restored, and how many problems the listener heard of. */
     public record Result(long entries, long bytes, long problems, boolean metDamage) {}
@@ -65,7 +69,7 @@ public final class Restore {
         try (var feed = Feed.walkingAhead(repository, included)) {
             // Before the target is made, so that a pattern that matches nothing leaves nothing behind.
             Feed.Item first = feed.next();
-            try (var tree = new TargetTree(fileSystem, target, settings.overwrite, outcome)) {
+            try (var tree = new TargetTree(fileSystem, target, settings, outcome)) {
                 restore(first, feed, new EntryJob.Context(tree, settings, outcome));
             }
         }

@@ -23,7 +23,7 @@ final class TargetTree implements AutoCloseable {
     private static final int OWNER_ALL = 0700;
     private static final int OWNER_MAY_ENTER = 0500;
 
-    private final boolean overwrite;
+    private final Restore.Settings settings;
     private final Outcome outcome;
     private final Folder target;
     private final boolean isTargetNew;
@@ -31,8 +31,8 @@ final class TargetTree implements AutoCloseable {
     private final List<TargetFolder> closedToOwner = new ArrayList<>();
     private @Nullable Entry topEntry;
 
-    TargetTree(FileSystem fileSystem, BytePath path, boolean overwrite, Outcome outcome) throws IOException {
-        this.overwrite = overwrite;
+    TargetTree(FileSystem fileSystem, BytePath path, Restore.Settings settings, Outcome outcome) throws IOException {
+        this.settings = settings;
         this.outcome = outcome;
         try {
             this.isTargetNew = createFolders(fileSystem, path);
@@ -98,7 +98,7 @@ final class TargetTree implements AutoCloseable {
 
     private void descend(TargetFolder parent, BytePath name, @Nullable Entry entry) throws IOException {
         boolean isNew = create(parent.handle, name, entry != null);
-        boolean takesAttributes = entry != null && (isNew || overwrite);
+        boolean takesAttributes = entry != null && (isNew || settings.overwrite());
         Folder folder = parent.handle.openFolder(name);
         try {
             if (isNew) {
@@ -122,7 +122,7 @@ final class TargetTree implements AutoCloseable {
             return true;
         } catch (FileAlreadyExistsException taken) {
             Stat existing = parent.entry(name).stat();
-            boolean mayChange = overwrite && isInSnapshot;
+            boolean mayChange = settings.overwrite() && isInSnapshot;
             if (existing.type() == FileType.FOLDER) {
                 if (mayChange && (existing.mode() & OWNER_ALL) != OWNER_ALL) {
                     parent.entry(name).setMode(existing.mode() | OWNER_ALL);
@@ -137,6 +137,10 @@ final class TargetTree implements AutoCloseable {
             if (!mayChange) {
                 throw new IOException(
                         "something that is no folder stands at '" + name + "'; --overwrite replaces it", taken);
+            }
+            if (settings.protects(existing)) {
+                throw new IOException(
+                        "a password or enrolment of Kerf's stands at '" + name + "'; restore elsewhere", taken);
             }
             parent.delete(name);
             parent.createFolder(name);

@@ -41,8 +41,9 @@ final class CredentialFiles {
         for (Path step = file; step != null; step = step.getParent()) {
             if (Files.isSymbolicLink(step)) {
                 found.add(stat(step));
-                Path target = Files.readSymbolicLink(step);
-                addLinksOnTheWayTo(step.resolveSibling(target));
+                // As text, the target loses a final slash, behind which a further link would hide.
+                addLinksOnTheWayTo(
+                        step.resolveSibling(Files.readSymbolicLink(step).toString()));
             }
         }
     }

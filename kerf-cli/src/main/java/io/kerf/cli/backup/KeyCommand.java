@@ -1,6 +1,7 @@
 package io.kerf.cli.backup;
 
 import io.kerf.backup.Passwords;
+import io.kerf.backup.WrongPasswordException;
 import io.kerf.cli.Json;
 import io.kerf.cli.Kerf;
 import io.kerf.store.Store;
@@ -110,11 +111,23 @@ final class KeyCommand {
     static final class Passwd extends Choosing {
         @Override
         void act(Passwords passwords, Passwords.Unlocked current) throws IOException {
-            report("The password is changed; it now opens", passwords.change(current, password(), newPassword()));
-            if (hasGeneratedPassword() && holdsOldPassword(generatedPassword())) {
+            String chosen = newPassword();
+            report("The password is changed; it now opens", passwords.change(current, password(), chosen));
+            if (!chosen.equals(password()) && oldPasswordOpens(passwords)) {
+                context().note("A key with other secrets was left as it is; keep the old password for its snapshots.");
+            } else if (hasGeneratedPassword() && holdsOldPassword(generatedPassword())) {
                 context()
                         .note(generatedPassword()
                                 + " still holds the old password; put the new one there, or delete it.");
+            }
+        }
+
+        private boolean oldPasswordOpens(Passwords passwords) throws IOException {
+            try {
+                passwords.unlock(password());
+                return true;
+            } catch (WrongPasswordException asExpected) {
+                return false;
             }
         }
 

@@ -142,7 +142,8 @@ class CommandsTest extends Account {
                 mkdir -p v1 v2 config/kerf/servers
                 echo "$1" | tee v1/password v2/password
                 ln -s v1 current
-                ln -s current/password password
+                ln -s current/ keys
+                ln -s keys/password password
                 echo revoked > config/kerf/servers/host_1.pem""", PASSWORD);
         kerf("backup", home + "/data/../data").succeeded();
         Shell.run(data, "ln -sfn v2 current; echo valid > config/kerf/servers/host_1.pem");
@@ -150,6 +151,28 @@ class CommandsTest extends Account {
         kerf("restore", "latest", "--target", home, "--overwrite").succeeded();
         assertThat(Files.readSymbolicLink(data.resolve("current"))).hasToString("v2");
         assertThat(data.resolve("config/kerf/servers/host_1.pem")).hasContent("valid");
+    }
+
+    @Test
+    void aFolderIsNotRestoredOverThePasswordInUse() throws IOException {
+        Path secret = Files.createDirectory(data.resolve("secret"));
+        kerf("backup", home + "/data/../data").succeeded();
+        Files.delete(secret);
+        Files.writeString(secret, PASSWORD);
+
+        Cli.Run run = kerf("restore", "latest", "--target", home, "--overwrite", "--password-file", secret);
+        assertThat(run.status()).isEqualTo(1);
+        assertThat(run.err()).contains("a password or enrolment of Kerf's stands at 'secret'");
+        assertThat(secret).hasContent(PASSWORD);
+    }
+
+    @Test
+    void aPasswordChangeSaysWhenTheOldOneIsStillNeeded() throws IOException {
+        useRepository(home.resolve("other"));
+        Shell.run(home, "cp repository/keys/1/* other/keys/1/");
+        environment.put("KERF_NEW_PASSWORD", "new");
+
+        assertThat(kerf("key", "passwd").succeeded().err()).contains("keep the old password");
     }
 
     @Test
