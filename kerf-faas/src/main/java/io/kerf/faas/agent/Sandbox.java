@@ -137,9 +137,10 @@ final class Sandbox implements AutoCloseable {
             if (!folded && !launched.process().isAlive()) {
                 throw new IOException(memory.failure().orElse("it ended while idle"));
             }
+            boolean wasFolded = folded;
             folded = false;
             memory.wake();
-            if (isOverMemory()) {
+            if (wasFolded ? isOverMemory() : launched.exceededMemory().getAsBoolean()) {
                 throw new IOException("it passed its memory limit between two calls");
             }
         } catch (IOException e) {
@@ -171,6 +172,7 @@ final class Sandbox implements AutoCloseable {
         return new Agent.Reply(false, Json.error(error), logs, woken, false, report, true, wakeNanos);
     }
 
+    /** Unlike the launcher's own check, this counts the pages that are still folded. */
     private boolean isOverMemory() {
         return launched.exceededMemory().getAsBoolean() || memory.exceeds(action.memoryBytes());
     }
