@@ -136,7 +136,7 @@ final class EntryJob {
             // Whether it may be replaced is decided next.
         }
         requireReplaceable(entry.path().name());
-        if (wouldReplaceCredential()) {
+        if (context.settings.overwrite() && wouldReplaceCredential()) {
             outcome.listener.note(entry.path() + " leads Kerf to a password or enrolment, and was left as it is.");
             return;
         }
