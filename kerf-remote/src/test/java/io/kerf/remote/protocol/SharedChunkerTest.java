@@ -9,12 +9,18 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class SharedChunkerTest {
     @ParameterizedTest
-    @ValueSource(strings = {"later", "fastcdc2020", "kerf:key=0", "kerf:min=512,avg=2048,max=8192"})
-    void aClientReadsTermsWithAnUnsafeOrUnknownChunkerButWillNotSaveWithIt(String spec) throws IOException {
+    @CsvSource({
+        "later, unknown chunker",
+        "fastcdc2020, must be the kerf chunker",
+        "kerf:key=0, must be the kerf chunker",
+        "'kerf:min=512,avg=2048,max=8192', must be the kerf chunker"
+    })
+    void aClientReadsTermsWithAnUnsafeOrUnknownChunkerButWillNotSaveWithIt(String spec, String cause)
+            throws IOException {
         var terms = new AccountCalls.Terms(
                 "id",
                 1,
@@ -30,6 +36,7 @@ class SharedChunkerTest {
                 new AccountCalls.Enclaves("", List.of(), Duration.ofDays(1), false));
         Codec<AccountCalls.Terms> codec = AccountCalls.TERMS.reply();
         AccountCalls.Terms read = codec.decode(codec.encode(terms));
-        assertThatThrownBy(read::checkedChunker).hasMessageContaining("cannot save with the server's chunker");
+        assertThatThrownBy(read::checkedChunker)
+                .hasMessageContainingAll("cannot save with the server's chunker", cause);
     }
 }
