@@ -52,13 +52,10 @@ public interface Agent {
      *
      * @param owner as {@link #ownerOf} gives it for the action that was started
      * @param busy whether it is loading its action or serving a request
+     * @param served whether it has finished a call, so that its size shows what the action needs
      */
-    record SandboxReport(int pid, boolean alive, boolean folded, MemoryReport memory, Owner owner, boolean busy) {
-        /** For an agent whose sandboxes no other controller will ever adopt. */
-        public SandboxReport(int pid, boolean alive, boolean folded, MemoryReport memory) {
-            this(pid, alive, folded, memory, new Owner("", "", 0), false);
-        }
-    }
+    record SandboxReport(
+            int pid, boolean alive, boolean folded, MemoryReport memory, Owner owner, boolean busy, boolean served) {}
 
     /** All of a node at one moment. */
     record Report(Map<String, SandboxReport> sandboxes, List<BasePool.BaseReport> bases, long sharedBytes) {}

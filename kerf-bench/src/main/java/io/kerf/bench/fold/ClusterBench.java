@@ -218,6 +218,11 @@ public final class ClusterBench implements Hub.Roll, AutoCloseable {
     }
 
     @Override
+    public void expectAgents(boolean expected) {
+        // This benchmark places sandboxes itself, and evicts none.
+    }
+
+    @Override
     public void close() throws IOException {
         for (KerfProcess agent : processes) {
             agent.process().destroy();

@@ -32,6 +32,7 @@ final class Sandbox implements AutoCloseable {
 
     private volatile boolean folded;
     private volatile boolean busy = true;
+    private volatile boolean served;
 
     Sandbox(Action action, Owner owner, Launcher.Launched launched, FoldableProcess memory, Path folder) {
         this.action = action;
@@ -83,6 +84,7 @@ final class Sandbox implements AutoCloseable {
             long wakeNanos = woken ? Math.max(1, System.nanoTime() - began) : 0;
             Agent.Reply reply = post("/run", message, Duration.ofMillis(action.timeoutMillis()), wakeNanos);
             memory.requestServed();
+            served = true;
             return reply;
         } finally {
             busy = false;
@@ -112,7 +114,8 @@ final class Sandbox implements AutoCloseable {
                 folded,
                 memory.report(),
                 owner,
-                busy);
+                busy,
+                served);
     }
 
     void kill() {

@@ -159,6 +159,10 @@ public final class Admissions {
         return name;
     }
 
+    Set<String> names() throws IOException {
+        return agents.all().keySet();
+    }
+
     List<String> revokedSerials() throws IOException {
         return List.copyOf(revoked.all().keySet());
     }

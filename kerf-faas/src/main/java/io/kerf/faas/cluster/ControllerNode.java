@@ -104,6 +104,11 @@ public final class ControllerNode implements Closeable {
             public void leave(String name) {
                 controller.leave(name);
             }
+
+            @Override
+            public void expectAgents(boolean expected) {
+                controller.expectAgents(expected);
+            }
         };
     }
 }

@@ -29,6 +29,9 @@ public final class Hub implements Closeable {
         void join(String name, Agent agent, int capMb);
 
         void leave(String name);
+
+        /** Whether agents that were admitted before this start may be about to join again. */
+        void expectAgents(boolean expected);
     }
 
     private final Path folder;
@@ -64,6 +67,7 @@ public final class Hub implements Closeable {
 
     /** Returns the address with the port that it really has. */
     public Address start(Address listen) throws IOException {
+        members.expect(admissions.names());
         Address bound = server.start(listen, identity, routes(), () -> true);
         chores.everySecond("watching the agents", members::sweep);
         chores.everySecond("looking after the registry", directory::sweep);

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,8 @@ final class Members implements AutoCloseable {
     private final Consumer<String> warnings;
 
     private final Map<String, Member> members = new ConcurrentHashMap<>();
+    private final Set<String> expected = new HashSet<>();
+    private int sweeps;
 
     private static final class Member {
         final Set<String> replacedRuns = new HashSet<>();
@@ -45,6 +48,12 @@ final class Members implements AutoCloseable {
         this.directory = directory;
         this.audit = audit;
         this.warnings = warnings;
+    }
+
+    /** Tells the roll to expect these, until all have joined or been silent for as long as loses a member. */
+    synchronized void expect(Set<String> names) {
+        expected.addAll(names);
+        roll.expectAgents(!expected.isEmpty());
     }
 
     /** Returns the bases whose fingerprints the agent should send. */
@@ -72,12 +81,16 @@ final class Members implements AutoCloseable {
         if (joining != null) {
             audit.record("join", "agent", name, "address", address);
             roll.join(name, joining, hello.capMb());
+            stopExpecting(name::equals);
         }
         return wanted;
     }
 
     /** Call it every second. */
     void sweep() {
+        if (++sweeps > SWEEPS_UNTIL_LOST) {
+            stopExpecting(_ -> true);
+        }
         members.forEach((name, member) -> {
             synchronized (member) {
                 if (member.agent != null && ++member.silentSweeps > SWEEPS_UNTIL_LOST) {
@@ -96,6 +109,12 @@ final class Members implements AutoCloseable {
                     member.agent.close();
                 }
             }
+        }
+    }
+
+    private synchronized void stopExpecting(Predicate<String> names) {
+        if (expected.removeIf(names) && expected.isEmpty()) {
+            roll.expectAgents(false);
         }
     }
 

@@ -56,6 +56,13 @@ public final class Controller implements AutoCloseable {
         fleet.remove(node);
     }
 
+    /** While agents of an earlier run are expected back, a sandbox is evicted only on a node that is over its cap. */
+    public void expectAgents(boolean expected) {
+        synchronized (fleet) {
+            fleet.scheduler.expectHosts(expected);
+        }
+    }
+
     /** Purges the sandboxes of replaced and deleted actions. Calls that are under way finish on the old version. */
     public void actionsChanged() {
         fleet.retireOutdated();

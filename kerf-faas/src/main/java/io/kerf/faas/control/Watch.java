@@ -85,8 +85,8 @@ record Watch(Fleet fleet, ActionStore actions) {
                     .forEach((id, each) -> wanted.getOrDefault(each.owner(), Optional.empty())
                             .filter(_ -> each.alive())
                             .flatMap(this::versionOf)
-                            .ifPresent(
-                                    version -> fleet.scheduler.adopt(host, version.pool(), id, Link.sighting(each))));
+                            .ifPresent(version -> fleet.scheduler.adopt(
+                                    host, version.pool(), id, Link.sighting(each), each.served())));
             strays = observe(link, host, fleet.scheduler.moment(), report);
         }
         strays.forEach(link.agent::purge);

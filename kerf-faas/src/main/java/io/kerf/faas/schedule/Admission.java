@@ -80,7 +80,7 @@ final class Admission {
     private void serve(Pool pool, long now) {
         while (!pool.waiting.isEmpty()) {
             Ticket ticket = pool.waiting.getFirst();
-            Choice choice = placement.choose(ticket);
+            Choice choice = placement.choose(ticket, keeper.expectsHosts());
             if (choice == null) {
                 return;
             }

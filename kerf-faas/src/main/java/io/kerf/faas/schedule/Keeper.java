@@ -26,10 +26,19 @@ final class Keeper {
     private final Set<Host> tight = new LinkedHashSet<>();
 
     private long tightCheckedAt;
+    private boolean hostsExpected;
 
     Keeper(Policy policy, Effects effects) {
         this.policy = policy;
         this.effects = effects;
+    }
+
+    void expectHosts(boolean expected) {
+        hostsExpected = expected;
+    }
+
+    boolean expectsHosts() {
+        return hostsExpected;
     }
 
     void watch(Slot slot) {
@@ -130,7 +139,9 @@ final class Keeper {
         List<Slot> idle = host.slots.stream()
                 .filter(slot -> slot.isIdle() && !slot.equals(spared))
                 .toList();
-        Optional<Policy.Relief<Slot>> relief = policy.relieve(idle, now, urgent);
+        boolean mayEvict = !hostsExpected || host.memoryBytes() - host.leavingBytes > host.capBytes;
+        Optional<Policy.Relief<Slot>> relief =
+                policy.relieve(idle, now, urgent).filter(chosen -> mayEvict || chosen.move() == Move.FOLD);
         relief.ifPresent(chosen -> {
             if (chosen.move() == Move.FOLD) {
                 fold(chosen.sandbox());

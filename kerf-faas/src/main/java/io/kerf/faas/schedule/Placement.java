@@ -40,9 +40,9 @@ record Placement(Policy policy, Collection<Host> hosts) {
         }
     }
 
-    /** The best place, which may need room made first; null if the request can only wait. */
+    /** The best place, which may need room made first; null if the request can only wait. With {@code sparing}, a new sandbox that fits is better than making room. */
     @Nullable
-    Choice choose(Ticket ticket) {
+    Choice choose(Ticket ticket, boolean sparing) {
         Pool pool = ticket.pool;
         Choice folding = null;
         Choice cramped = null;
@@ -67,10 +67,11 @@ record Placement(Policy policy, Collection<Host> hosts) {
                 }
             }
         }
-        if (folding != null || cramped != null) {
+        if (folding != null || (cramped != null && !sparing)) {
             return folding != null ? folding : cramped;
         }
-        return promised || pool.starting >= STARTS_PER_NODE * hosts.size() ? null : newSandbox(ticket);
+        Choice fresh = promised || pool.starting >= STARTS_PER_NODE * hosts.size() ? null : newSandbox(ticket);
+        return cramped == null || (fresh != null && fresh.fits()) ? fresh : cramped;
     }
 
     private @Nullable Choice newSandbox(Ticket ticket) {

@@ -86,6 +86,12 @@ public final class Scheduler {
         return host;
     }
 
+    /** While nodes are expected back, requests wait for their room instead of evicting on those that came first. */
+    public void expectHosts(boolean expected) {
+        keeper.expectHosts(expected);
+        hosts.forEach(host -> settle(host, null));
+    }
+
     /** Forgets a node and its sandboxes. Calls that are under way there must still be reported. */
     public void removeHost(Host host) {
         host.lost = true;
@@ -97,8 +103,9 @@ public final class Scheduler {
         settle(host, null);
     }
 
-    /** Takes on a sandbox that an earlier controller started. */
-    public void adopt(Host host, Pool pool, String id, Sighting seen) {
+    /** Takes on a sandbox that an earlier controller started; {@code served} is whether it has finished a call. */
+    public void adopt(Host host, Pool pool, String id, Sighting seen, boolean served) {
+        pool.measured |= served;
         var slot = new Slot(id, ++serials, pool, host);
         slot.measured(seen.heldBytes(), seen.wholeBytes());
         if (seen.busy()) {

@@ -42,6 +42,7 @@ final class TestCluster implements Hub.Roll, AutoCloseable {
     final ClusterState state;
     final Map<String, Agent> agents = new ConcurrentHashMap<>();
     final List<String> warnings = new CopyOnWriteArrayList<>();
+    final List<Boolean> expectations = new CopyOnWriteArrayList<>();
     final Address address;
     final Admissions admissions;
     volatile Instant now = Instant.now();
@@ -105,6 +106,11 @@ final class TestCluster implements Hub.Roll, AutoCloseable {
     @Override
     public void leave(String name) {
         agents.remove(name);
+    }
+
+    @Override
+    public void expectAgents(boolean expected) {
+        expectations.add(expected);
     }
 
     @Override

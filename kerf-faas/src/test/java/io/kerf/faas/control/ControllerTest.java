@@ -107,6 +107,55 @@ class ControllerTest {
     }
 
     @Test
+    void anAdoptedSandboxThatHasServedShowsWhatItsActionNeeds() throws Exception {
+        deployWithin(200, "f", "g");
+        controller.join("one", one, 2500);
+        invoke("f");
+        controller.start("t", "g", 20);
+        controller.foldAll("t");
+        restart();
+        // 65 MB are free: enough to wake f, but not for the half of the cap that an unknown action is given.
+        controller.join("one", one, 200);
+
+        assertThat(invoke("f")).startsWith("dedup");
+        assertThat(one.boxes).hasSize(21);
+    }
+
+    @Test
+    void theFirstAgentToReturnKeepsItsSandboxesWhileOthersAreExpected() throws Exception {
+        restartWithOneFullNodeBack();
+        Future<String> call = waiting("g");
+        controller.join("two", two, 2500);
+
+        assertThat(call.get()).isEqualTo("cold {\"two\":\"v1\"}");
+        assertThat(one.boxes).hasSize(2);
+    }
+
+    @Test
+    void aCallEvictsOnceTheOtherAgentsAreGivenUp() throws Exception {
+        restartWithOneFullNodeBack();
+        Future<String> call = waiting("g");
+        controller.expectAgents(false);
+
+        assertThat(call.get()).isEqualTo("dedup {\"one\":\"v1\"}");
+        assertThat(controller.status("t").purged().getFirst().action()).isEqualTo("f");
+    }
+
+    @Test
+    void theCapHoldsWhileAgentsAreExpected() throws Exception {
+        deployWithin(32, "f");
+        controller.join("one", one, 2500);
+        controller.start("t", "f", 6);
+        controller.foldAll("t");
+        restart();
+        controller.expectAgents(true);
+        controller.join("one", one, 32);
+
+        tickUntil(() -> states().size() == 3);
+        assertThat(one.boxes).hasSize(3);
+    }
+
+    @Test
     void anAdoptedSandboxFinishesItsCallBeforeItGetsAnother() throws Exception {
         controller.join("one", one, 2500);
         invoke("f");
@@ -169,6 +218,18 @@ class ControllerTest {
         assertThat(one.calls.get() + two.calls.get()).isEqualTo(2400);
     }
 
+    /** Node one has 12 MB free beside a folded sandbox of each action, and a call needs 45 more. */
+    private void restartWithOneFullNodeBack() throws Exception {
+        deployWithin(52, "f", "g");
+        controller.join("one", one, 2500);
+        invoke("f");
+        invoke("g");
+        controller.foldAll("t");
+        restart();
+        controller.expectAgents(true);
+        controller.join("one", one, 52);
+    }
+
     private Future<String> waiting(String name) {
         var call = new FutureTask<>(() -> invoke(name));
         Thread caller = Thread.ofPlatform().start(call);
@@ -208,7 +269,17 @@ class ControllerTest {
     }
 
     private void deploy(String name, String code) throws IOException {
-        var action = new Action("t", name, Language.PYTHON, code, "main", 256, 1000);
+        deploy(new Action("t", name, Language.PYTHON, code, "main", 256, 1000));
+    }
+
+    /** A node with a cap below an action's limit would run it as another version. */
+    private void deployWithin(int capMb, String... names) throws Exception {
+        for (String name : names) {
+            deploy(actions.get("t", name).withMemoryAtMost(capMb));
+        }
+    }
+
+    private void deploy(Action action) throws IOException {
         actions.put(new Deployment(action, Deployment.FIRST_VERSION, 0, Json.object(), Json.object()));
         controller.actionsChanged();
     }

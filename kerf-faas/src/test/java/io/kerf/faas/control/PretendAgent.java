@@ -28,6 +28,7 @@ final class PretendAgent implements Agent {
         volatile boolean folded;
         volatile boolean based;
         volatile boolean busy;
+        volatile boolean served;
 
         Box(Action action) {
             this.action = action;
@@ -35,7 +36,7 @@ final class PretendAgent implements Agent {
 
         SandboxReport report() {
             var memory = new MemoryReport(50 << 20, (folded ? 5 : 50) << 20, 0, PageCounts.NONE, 0, false);
-            return new SandboxReport(1, true, folded, memory, Agent.ownerOf(action), busy);
+            return new SandboxReport(1, true, folded, memory, Agent.ownerOf(action), busy, served);
         }
     }
 
@@ -63,6 +64,7 @@ final class PretendAgent implements Agent {
         }
         boolean woken = box.folded;
         box.folded = false;
+        box.served = true;
         String result = Json.object().put(name, box.action.code()).toString();
         return new Reply(true, result, List.of(), woken, true, box.report().memory(), false, 0);
     }
