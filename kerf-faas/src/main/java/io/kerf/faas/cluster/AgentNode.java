@@ -62,7 +62,7 @@ public final class AgentNode implements Closeable {
         server = new RpcServer(Calls.LIMITS, new Metrics(), new AuditLog(state.resolve("audit.log"), warnings));
         chores = new Chores(warnings);
         var routes = new ArrayList<Route<?, ?>>(lender.routes());
-        routes.addAll(new AgentService(name(), agent).routes());
+        routes.addAll(new AgentService(uplink.run, agent).routes());
         try {
             address = server.start(settings.listen, settings.identity, routes, () -> true);
         } catch (IOException e) {

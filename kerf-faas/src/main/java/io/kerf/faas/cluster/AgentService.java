@@ -9,7 +9,7 @@ import java.util.List;
 
 /** Serves this machine's agent to the controller, and to nobody else. */
 final class AgentService {
-    private final String name;
+    private final String run;
     private final Agent agent;
 
     @FunctionalInterface
@@ -17,8 +17,8 @@ final class AgentService {
         T run() throws FaasException;
     }
 
-    AgentService(String name, Agent agent) {
-        this.name = name;
+    AgentService(String run, Agent agent) {
+        this.run = run;
         this.agent = agent;
     }
 
@@ -32,9 +32,8 @@ final class AgentService {
                     return report();
                 }),
                 route(Calls.REPORT, (_, meant) -> {
-                    if (!meant.equals(name)) {
-                        throw new RefusedException(
-                                RefusedException.Reason.MISSING, "agent " + name + " has its address");
+                    if (!meant.equals(run)) {
+                        throw new RefusedException(RefusedException.Reason.MISSING, "another process has its address");
                     }
                     return report();
                 }));

@@ -114,7 +114,7 @@ final class Calls {
     static final Method<String, Agent.Report> PURGE =
             new Method<>(OF_AGENT + "Purge", Codec.TEXT, json(Agent.Report.class));
 
-    /** It takes the name of the agent that is meant, since another may have come to listen at its address. */
+    /** It takes the {@link Hello#run} that is meant, since a later one or another agent may listen at its address. */
     static final Method<String, Agent.Report> REPORT =
             new Method<>(OF_AGENT + "Report", Codec.TEXT, json(Agent.Report.class));
 

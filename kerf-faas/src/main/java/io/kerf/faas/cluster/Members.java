@@ -72,7 +72,7 @@ final class Members implements AutoCloseable {
             }
             member.silentSweeps = 0;
             if (member.agent == null) {
-                joining = new RemoteAgent(name, address, identity);
+                joining = new RemoteAgent(name, hello.run(), address, identity);
                 member.agent = joining;
             }
             wanted = directory.announce(name, address, hello.offers());

@@ -31,13 +31,15 @@ final class RemoteAgent implements Agent, AutoCloseable {
     private static final MemoryReport NO_MEMORY = new MemoryReport(0, 0, 0, PageCounts.NONE, 0, false);
 
     private final String name;
+    private final String run;
     private final RpcClient client;
     private final Set<String> unpurged = ConcurrentHashMap.newKeySet();
     private volatile Report last = new Report(Map.of(), List.of(), 0);
     private volatile boolean closed;
 
-    RemoteAgent(String name, Address address, Identity controller) throws IOException {
+    RemoteAgent(String name, String run, Address address, Identity controller) throws IOException {
         this.name = name;
+        this.run = run;
         client = new RpcClient(new RpcClient.Target(address, Calls.AGENT, controller.pin()), controller, Duration.ZERO);
     }
 
@@ -86,7 +88,7 @@ final class RemoteAgent implements Agent, AutoCloseable {
             call(Calls.PURGE, sandbox, QUICK);
             unpurged.remove(sandbox);
         }
-        Report report = call(Calls.REPORT, name, QUICK);
+        Report report = call(Calls.REPORT, run, QUICK);
         last = report;
         return report;
     }

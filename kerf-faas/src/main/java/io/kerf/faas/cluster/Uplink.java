@@ -30,6 +30,7 @@ final class Uplink implements AutoCloseable {
     private static final Duration BEAT = Duration.ofSeconds(1);
     private static final Duration DEADLINE = Duration.ofSeconds(5);
 
+    final String run = UUID.randomUUID().toString();
     final CompletableFuture<Boolean> joined = new CompletableFuture<>();
 
     /** Completes with the reason if the controller turns the agent away for good. */
@@ -37,7 +38,6 @@ final class Uplink implements AutoCloseable {
 
     private final RpcClient client;
     private final Consumer<String> warnings;
-    private final String run = UUID.randomUUID().toString();
     private final Semaphore news = new Semaphore(0);
     private final Set<Long> publishing = ConcurrentHashMap.newKeySet();
     private final ExecutorService publisher = Executors.newSingleThreadExecutor(

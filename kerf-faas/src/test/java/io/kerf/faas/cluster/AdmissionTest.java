@@ -120,6 +120,16 @@ class AdmissionTest {
                         FaasException.class, e -> assertThat(e.kind()).isEqualTo(FaasException.Kind.AGENT_LOST));
     }
 
+    @Test
+    void aRestartedAgentIsNotTakenForItsEarlierRun() throws Exception {
+        AgentNode node = cluster.start("a");
+
+        try (var stale = new RemoteAgent("a", "earlier", node.address(), cluster.admissions.controllerIdentity())) {
+            assertThatThrownBy(stale::report).hasMessage("agent a is lost: another process has its address");
+        }
+        assertThat(cluster.agents.get("a").report().sandboxes()).isEmpty();
+    }
+
     private RpcClient client(AgentNode node, Identity identity) throws IOException {
         String pin = cluster.admissions.controllerIdentity().pin();
         return new RpcClient(new RpcClient.Target(node.address(), Calls.AGENT, pin), identity, Duration.ZERO);
