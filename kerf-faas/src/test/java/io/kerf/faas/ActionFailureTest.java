@@ -110,10 +110,14 @@ class ActionFailureTest {
             node.deploy("f", Language.PYTHON, """
                     import os, signal, time
                     def main(args):
-                        if "child" in args and os.fork() == 0:
-                            signal.signal(signal.SIGUSR1, lambda *_: b"x" * (500 << 20))
-                            time.sleep(600)
-                        time.sleep(0.2)
+                        if "child" in args:
+                            ready, tell = os.pipe()
+                            if os.fork() == 0:
+                                signal.signal(signal.SIGUSR1, lambda *_: b"x" * (500 << 20))
+                                os.write(tell, b".")
+                                while True:
+                                    time.sleep(0.05)
+                            os.read(ready, 1)
                     """, 64, 60_000);
             assertThat(node.invoke("f", "{\"child\":1}")).isEqualTo("cold {}");
             long sandbox = node.client.status().sandboxes().getFirst().pid();

@@ -13,6 +13,7 @@ import io.kerf.store.catalog.Catalog;
 import io.kerf.store.catalog.CatalogContract;
 import io.kerf.store.catalog.Condition;
 import io.kerf.store.local.PackStore;
+import io.kerf.testing.Eventually;
 import io.kerf.testing.servers.Postgres;
 import java.io.Closeable;
 import java.io.IOException;
@@ -155,7 +156,7 @@ class PostgresCatalogTest extends CatalogContract {
             } finally {
                 Postgres.shared().start();
             }
-            catalog.change(_ -> {});
+            Eventually.holds("the pool has dropped its dead connections", this::takesAChange);
             assertThat(other.locks().tryLock(5)).isNull();
             assertThat(other.locks().tryLockAll()).isNull();
             catalog.close();
@@ -205,6 +206,15 @@ class PostgresCatalogTest extends CatalogContract {
                     .isExactlyInstanceOf(IOException.class)
                     .hasMessageContaining("password authentication failed")
                     .hasMessageNotContaining("mistyped");
+        }
+    }
+
+    private boolean takesAChange() throws IOException {
+        try {
+            catalog.change(_ -> {});
+            return true;
+        } catch (UnavailableException e) {
+            return false;
         }
     }
 }
