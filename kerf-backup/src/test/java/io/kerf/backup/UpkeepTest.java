@@ -3,22 +3,32 @@ package io.kerf.backup;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.kerf.backup.format.Attributes;
+import io.kerf.backup.format.Entry;
+import io.kerf.backup.format.Flaw;
+import io.kerf.backup.format.Label;
 import io.kerf.backup.format.Snapshot;
 import io.kerf.backup.scan.StreamSource;
 import io.kerf.backup.upkeep.Copy;
 import io.kerf.backup.upkeep.Diff;
 import io.kerf.backup.write.Backup;
+import io.kerf.backup.write.SnapshotWriter;
+import io.kerf.backup.write.Source;
 import io.kerf.keys.KeyFile;
 import io.kerf.keys.Keyring;
 import io.kerf.keys.Secret;
 import io.kerf.posix.BytePath;
+import io.kerf.posix.FileTime;
+import io.kerf.posix.FileType;
 import io.kerf.store.Store;
 import io.kerf.store.Store.Progress;
 import io.kerf.testing.Shell;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -101,6 +111,39 @@ class UpkeepTest extends Workbench {
             assertThat(copied.snapshot().label().time())
                     .isEqualTo(second.label().time());
             assertRestores(copied.snapshot(), source);
+        }
+    }
+
+    @Test
+    void filesOfDifferentSizesThatShareAnInodeNumberKeepTheirOwnContent() throws IOException {
+        var shared = new Attributes(
+                0644, 0, 0, FileTime.ZERO, new Attributes.Identity(1, 1, FileTime.ZERO), 2, List.of(), Flaw.NONE, "");
+        Snapshot snapshot = backup(new Source() {
+                    @Override
+                    public Label.Subject subject() {
+                        return Label.Subject.of(List.of(BytePath.EMPTY), List.of());
+                    }
+
+                    @Override
+                    public void writeTo(SnapshotWriter writer) throws IOException {
+                        writer.add(
+                                Entry.of(BytePath.of("a"), FileType.FILE, shared),
+                                writer.small(ByteBuffer.wrap(text(1, 100)), null));
+                        writer.add(
+                                Entry.of(BytePath.of("b"), FileType.FILE, shared),
+                                writer.small(ByteBuffer.wrap(text(2, 200)), null));
+                    }
+                })
+                .snapshot();
+        try (Repository original = repository) {
+            repository = create(top.resolve("other"), Keyring.generate(), 0);
+            Path restored = restore(new Copy(original, repository, settings, this)
+                    .run(snapshot)
+                    .orElseThrow()
+                    .snapshot());
+
+            assertThat(restored.resolve("a")).hasBinaryContent(text(1, 100));
+            assertThat(restored.resolve("b")).hasBinaryContent(text(2, 200));
         }
     }
 

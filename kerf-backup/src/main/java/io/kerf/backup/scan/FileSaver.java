@@ -115,7 +115,7 @@ final class FileSaver {
         Walker.Found found = plan.found;
         Stat stat = found.stat();
         Entry earlier = plan.earlier;
-        Content linked = stat.links() > 1 ? writer.linked(Attributes.Identity.of(stat)) : null;
+        Content linked = stat.links() > 1 ? writer.linked(Attributes.Identity.of(stat), stat.size()) : null;
         if (earlier != null && plan.isUnchanged) {
             listener.advanced(stat.size());
             // Setting an extended attribute would have moved the change time.

@@ -74,7 +74,7 @@ record SnapshotSource(Repository repository, Snapshot snapshot, Map<ObjectId, Sn
 
     private void write(Planned plan, Feed feed, SnapshotWriter writer) throws IOException {
         Entry entry = plan.entry;
-        Content linked = entry.isLinked() ? writer.linked(entry.attributes().identity()) : null;
+        Content linked = entry.isLinked() ? writer.linked(entry.attributes().identity(), entry.size()) : null;
         if (entry.type() != FileType.FILE) {
             writer.add(entry);
         } else if (linked != null) {

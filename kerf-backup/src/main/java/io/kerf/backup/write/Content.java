@@ -8,18 +8,24 @@ import org.jspecify.annotations.Nullable;
 
 /** A file's content, whose pieces are known once the pipeline has delivered its chunks. */
 public final class Content {
-    static final Content NONE = new Content(Entry.Layout.ALONE, List.of());
+    static final Content NONE = new Content(Entry.Layout.ALONE, 0, List.of());
 
     private final Entry.Layout layout;
+    private final long size;
     private @Nullable List<Piece> pieces;
 
-    Content(Entry.Layout layout, @Nullable List<Piece> pieces) {
+    Content(Entry.Layout layout, long size, @Nullable List<Piece> pieces) {
         this.layout = layout;
+        this.size = size;
         this.pieces = pieces;
     }
 
     Entry.Layout layout() {
         return layout;
+    }
+
+    long size() {
+        return size;
     }
 
     boolean isReady() {

@@ -61,7 +61,7 @@ public final class ContentWriter {
 
     public Content finish() throws IOException {
         cutWhileMoreThan(0);
-        var content = new Content(Entry.Layout.ALONE, null);
+        var content = new Content(Entry.Layout.ALONE, position, null);
         tools.pipeline.then(() -> content.complete(pieces.finish()));
         return content;
     }

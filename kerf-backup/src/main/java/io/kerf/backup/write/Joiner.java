@@ -65,12 +65,14 @@ final class Joiner {
     Content add(ByteBuffer data, @Nullable Entry earlier) throws IOException {
         int length = data.remaining();
         data.get(joined, bytes, length);
-        var content = new Content(isBoundary(length) ? Entry.Layout.JOINED_AT_BOUNDARY : Entry.Layout.JOINED, null);
+        var content =
+                new Content(isBoundary(length) ? Entry.Layout.JOINED_AT_BOUNDARY : Entry.Layout.JOINED, length, null);
         return add(new Member(content, length, true, earlier == null ? null : firstSlice(earlier)));
     }
 
     Content addUnchanged(Entry earlier) throws IOException {
-        return add(new Member(new Content(earlier.layout(), null), (int) earlier.size(), false, firstSlice(earlier)));
+        return add(new Member(
+                new Content(earlier.layout(), earlier.size(), null), (int) earlier.size(), false, firstSlice(earlier)));
     }
 
     /** Ends the current chunk. */

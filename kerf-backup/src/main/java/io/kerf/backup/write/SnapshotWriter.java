@@ -81,15 +81,15 @@ public final class SnapshotWriter implements AutoCloseable {
         return pass.repository().workers();
     }
 
-    /** The content of a hard link to this file that has been added already. */
-    public @Nullable Content linked(Attributes.Identity identity) {
+    /** The content of a hard link to this file that has been added already. Some file systems give several files one identity. */
+    public @Nullable Content linked(Attributes.Identity identity, long size) {
         Link link = links.get(identity);
-        return link == null ? null : link.content;
+        return link == null || link.content.size() != size ? null : link.content;
     }
 
     public Content unchanged(Entry earlier) throws IOException {
         return earlier.layout() == Entry.Layout.ALONE
-                ? new Content(earlier.layout(), earlier.content())
+                ? new Content(earlier.layout(), earlier.size(), earlier.content())
                 : joiner.addUnchanged(earlier);
     }
 
