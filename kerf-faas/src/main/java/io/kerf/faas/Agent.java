@@ -52,10 +52,10 @@ public interface Agent {
      *
      * @param owner as {@link #ownerOf} gives it for the action that was started
      * @param busy whether it is loading its action or serving a request
-     * @param served whether it has finished a call, so that its size shows what the action needs
+     * @param peakBytes the most that it has been seen to hold in a call; 0 until it has finished one
      */
     record SandboxReport(
-            int pid, boolean alive, boolean folded, MemoryReport memory, Owner owner, boolean busy, boolean served) {}
+            int pid, boolean alive, boolean folded, MemoryReport memory, Owner owner, boolean busy, long peakBytes) {}
 
     /** All of a node at one moment. */
     record Report(Map<String, SandboxReport> sandboxes, List<BasePool.BaseReport> bases, long sharedBytes) {}

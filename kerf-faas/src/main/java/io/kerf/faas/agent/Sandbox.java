@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.LongAccumulator;
 import java.util.concurrent.locks.ReentrantLock;
 
 /** One runtime with one action loaded. */
@@ -30,6 +31,7 @@ final class Sandbox implements AutoCloseable {
     /** Held by a request or a fold. A fold gives way to whoever waits. */
     private final ReentrantLock use = new ReentrantLock();
 
+    private final LongAccumulator peakBytes = new LongAccumulator(Math::max, 0);
     private volatile boolean folded;
     private volatile boolean busy = true;
     private volatile boolean served;
@@ -84,6 +86,8 @@ final class Sandbox implements AutoCloseable {
             long wakeNanos = woken ? Math.max(1, System.nanoTime() - began) : 0;
             Agent.Reply reply = post("/run", message, Duration.ofMillis(action.timeoutMillis()), wakeNanos);
             memory.requestServed();
+            peakBytes.accumulate(
+                    Math.max(reply.memory().heldBytes(), reply.memory().warmBytes()));
             served = true;
             return reply;
         } finally {
@@ -108,14 +112,18 @@ final class Sandbox implements AutoCloseable {
     }
 
     Agent.SandboxReport report() {
+        MemoryReport now = memory.report();
+        if (busy) {
+            peakBytes.accumulate(now.heldBytes());
+        }
         return new Agent.SandboxReport(
                 launched.process().pid(),
                 launched.process().isAlive() && !(folded && memory.leansOnLostBase()),
                 folded,
-                memory.report(),
+                now,
                 owner,
                 busy,
-                served);
+                served ? peakBytes.get() : 0);
     }
 
     void kill() {

@@ -86,7 +86,7 @@ record Watch(Fleet fleet, ActionStore actions) {
                             .filter(_ -> each.alive())
                             .flatMap(this::versionOf)
                             .ifPresent(version -> fleet.scheduler.adopt(
-                                    host, version.pool(), id, Link.sighting(each), each.served())));
+                                    host, version.pool(), id, Link.sighting(each), each.peakBytes())));
             strays = observe(link, host, fleet.scheduler.moment(), report);
         }
         strays.forEach(link.agent::purge);

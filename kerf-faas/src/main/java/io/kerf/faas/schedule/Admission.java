@@ -88,6 +88,10 @@ final class Admission {
                 choice.host().claimedBytes += choice.extraBytes();
                 claimed.add(choice.host());
                 keeper.makeRoom(choice.host(), choice.slot(), now - ticket.since >= PATIENCE_MILLIS, now);
+                if (keeper.expectsHosts() && choice.host().folding == null && choice.host().leaving == 0) {
+                    // No room is coming, so its claim would only hold up smaller requests.
+                    choice.host().claimedBytes -= choice.extraBytes();
+                }
                 return;
             }
             remove(ticket);

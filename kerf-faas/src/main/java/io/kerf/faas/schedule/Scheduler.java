@@ -103,9 +103,11 @@ public final class Scheduler {
         settle(host, null);
     }
 
-    /** Takes on a sandbox that an earlier controller started; {@code served} is whether it has finished a call. */
-    public void adopt(Host host, Pool pool, String id, Sighting seen, boolean served) {
-        pool.measured |= served;
+    /** Takes on a sandbox that an earlier controller started; {@code peakBytes} is 0 if it has finished no call. */
+    public void adopt(Host host, Pool pool, String id, Sighting seen, long peakBytes) {
+        pool.measured |= peakBytes > 0;
+        pool.peakBytes = Math.max(pool.peakBytes, peakBytes);
+        pool.growthBytes = Math.max(pool.growthBytes, peakBytes - seen.wholeBytes());
         var slot = new Slot(id, ++serials, pool, host);
         slot.measured(seen.heldBytes(), seen.wholeBytes());
         if (seen.busy()) {

@@ -2,6 +2,9 @@ package io.kerf.faas.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.kerf.faas.Action;
+import io.kerf.faas.Agent;
+import io.kerf.faas.Language;
 import io.kerf.remote.ops.AuditLog;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -69,6 +72,18 @@ class MembersTest {
         try (var restarted = new TestCluster(used)) {
             assertThat(restarted.expectations).startsWith(true);
         }
+    }
+
+    @Test
+    void anAgentTellsASandboxsPeakOnceItHasServed() throws Exception {
+        cluster.start("a");
+        Agent agent = cluster.agents.get("a");
+        agent.start("1", new Action("t", "f", Language.PYTHON, TestCluster.CODE, "main", 256, 60_000));
+        assertThat(agent.report().sandboxes().get("1").peakBytes()).isZero();
+
+        long held = cluster.call("a", "1", 1).memory().heldBytes();
+
+        assertThat(agent.fold("1").peakBytes()).isGreaterThanOrEqualTo(held).isGreaterThan(2 << 20);
     }
 
     private void hear(String name) throws IOException {

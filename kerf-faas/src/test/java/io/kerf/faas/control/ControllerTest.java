@@ -122,6 +122,26 @@ class ControllerTest {
     }
 
     @Test
+    void aCallThatMustWaitForOtherAgentsHoldsUpNoSmallerOne() throws Exception {
+        deployWithin(200, "f", "g");
+        controller.join("one", one, 2500);
+        invoke("f");
+        one.boxes.values().forEach(box -> box.peakBytes = 195 << 20);
+        invoke("g");
+        controller.foldAll("t");
+        restart();
+        controller.expectAgents(true);
+        controller.join("one", one, 200);
+
+        Future<String> large = waiting("f");
+        assertThat(invoke("g")).startsWith("dedup");
+        assertThat(large).isNotDone();
+
+        controller.join("two", two, 2500);
+        assertThat(large.get()).isEqualTo("cold {\"two\":\"v1\"}");
+    }
+
+    @Test
     void theFirstAgentToReturnKeepsItsSandboxesWhileOthersAreExpected() throws Exception {
         restartWithOneFullNodeBack();
         Future<String> call = waiting("g");

@@ -28,7 +28,7 @@ final class PretendAgent implements Agent {
         volatile boolean folded;
         volatile boolean based;
         volatile boolean busy;
-        volatile boolean served;
+        volatile long peakBytes;
 
         Box(Action action) {
             this.action = action;
@@ -36,7 +36,7 @@ final class PretendAgent implements Agent {
 
         SandboxReport report() {
             var memory = new MemoryReport(50 << 20, (folded ? 5 : 50) << 20, 0, PageCounts.NONE, 0, false);
-            return new SandboxReport(1, true, folded, memory, Agent.ownerOf(action), busy, served);
+            return new SandboxReport(1, true, folded, memory, Agent.ownerOf(action), busy, peakBytes);
         }
     }
 
@@ -64,7 +64,7 @@ final class PretendAgent implements Agent {
         }
         boolean woken = box.folded;
         box.folded = false;
-        box.served = true;
+        box.peakBytes = Math.max(box.peakBytes, 50 << 20);
         String result = Json.object().put(name, box.action.code()).toString();
         return new Reply(true, result, List.of(), woken, true, box.report().memory(), false, 0);
     }
