@@ -40,7 +40,7 @@ class FailureTest {
             if (arguments[0].equals("forking")) {
                 subject.memory.wake();
                 subject.tell("in_child(lambda: os.setsid() or (holds(at, 8000) or open('" + arguments[1]
-                        + "', 'w')) and time.sleep(600))");
+                        + "', 'w')) and os.read(0, 1))");
                 ProcessHandle parent = ProcessHandle.of(subject.process.pid()).orElseThrow();
                 while (parent.children().count() < 2) {
                     Thread.onSpinWait();
