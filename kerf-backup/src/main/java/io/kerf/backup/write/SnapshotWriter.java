@@ -81,7 +81,7 @@ public final class SnapshotWriter implements AutoCloseable {
         return pass.repository().workers();
     }
 
-    /** The content of a hard link to this file that has been added already. Some file systems give several files one identity. */
+    /** The content of a hard link to this file that has been added already. The size guards against shared inodes. */
     public @Nullable Content linked(Attributes.Identity identity, long size) {
         Link link = links.get(identity);
         return link == null || link.content.size() != size ? null : link.content;

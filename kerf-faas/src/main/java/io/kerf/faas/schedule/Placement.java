@@ -40,7 +40,10 @@ record Placement(Policy policy, Collection<Host> hosts) {
         }
     }
 
-    /** The best place, which may need room made first; null if the request can only wait. With {@code sparing}, a new sandbox that fits is better than making room. */
+    /**
+     * The best place, which may need room made first; null if the request can only wait. With {@code sparing}, a new
+     * sandbox that fits is better than making room.
+     */
     @Nullable
     Choice choose(Ticket ticket, boolean sparing) {
         Pool pool = ticket.pool;
