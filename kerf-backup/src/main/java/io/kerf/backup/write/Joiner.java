@@ -31,7 +31,11 @@ final class Joiner {
     private static final int MAX_FILES_WORTH = 12;
 
     /** A file, and where the parent has it, which is known for all that were not read. */
-    private record Member(Content content, int length, boolean wasRead, Piece.@Nullable Slice earlier) {}
+    private record Member(Content content, boolean wasRead, Piece.@Nullable Slice earlier) {
+        int length() {
+            return (int) content.size();
+        }
+    }
 
     private final Pipeline pipeline;
     private final ChunkCache chunks;
@@ -67,12 +71,11 @@ final class Joiner {
         data.get(joined, bytes, length);
         var content =
                 new Content(isBoundary(length) ? Entry.Layout.JOINED_AT_BOUNDARY : Entry.Layout.JOINED, length, null);
-        return add(new Member(content, length, true, earlier == null ? null : firstSlice(earlier)));
+        return add(new Member(content, true, earlier == null ? null : firstSlice(earlier)));
     }
 
     Content addUnchanged(Entry earlier) throws IOException {
-        return add(new Member(
-                new Content(earlier.layout(), earlier.size(), null), (int) earlier.size(), false, firstSlice(earlier)));
+        return add(new Member(new Content(earlier.layout(), earlier.size(), null), false, firstSlice(earlier)));
     }
 
     /** Ends the current chunk. */
@@ -96,7 +99,7 @@ final class Joiner {
 
     private Content add(Member member) throws IOException {
         members.add(member);
-        bytes += member.length;
+        bytes += member.length();
         boolean mayEnd = member.content.layout() == Entry.Layout.JOINED_AT_BOUNDARY;
         if (bytes >= (mayEnd ? smallBelow : MAX_FILES_WORTH * smallBelow)) {
             flush();
@@ -114,8 +117,8 @@ final class Joiner {
         return ref -> {
             int offset = 0;
             for (Member member : group) {
-                member.content.complete(List.of(new Piece.Slice(ref, offset, member.length)));
-                offset += member.length;
+                member.content.complete(List.of(new Piece.Slice(ref, offset, member.length())));
+                offset += member.length();
             }
         };
     }
@@ -144,7 +147,7 @@ final class Joiner {
             if (member.wasRead || member.earlier == null || member.earlier.offset() != offset) {
                 return false;
             }
-            offset += member.length;
+            offset += member.length();
         }
         return offset == chunk.length();
     }
@@ -154,9 +157,9 @@ final class Joiner {
         for (Member member : group) {
             if (!member.wasRead) {
                 Piece.Slice earlier = Objects.requireNonNull(member.earlier);
-                System.arraycopy(read(earlier.chunk()), earlier.offset(), chunk.array(), offset, member.length);
+                System.arraycopy(read(earlier.chunk()), earlier.offset(), chunk.array(), offset, member.length());
             }
-            offset += member.length;
+            offset += member.length();
         }
     }
 
