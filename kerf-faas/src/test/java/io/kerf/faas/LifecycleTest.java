@@ -120,8 +120,6 @@ class LifecycleTest {
             node.invoke("small");
             assertThatThrownBy(() -> node.client.start("noise", 10))
                     .hasMessageMatching("only \\d of 10 sandboxes fit under the memory cap of 80 MB");
-            // A fold that is under way holds both the pages and their patches.
-            node.client.foldAll();
             Status status = node.client.status();
             assertThat(status.memoryBytes()).isLessThanOrEqualTo(status.capBytes());
             assertThat(status.purged().getFirst().action()).isEqualTo("noise");
