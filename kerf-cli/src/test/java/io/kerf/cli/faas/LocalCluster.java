@@ -6,6 +6,7 @@ import io.kerf.faas.node.NodeFolder;
 import io.kerf.testing.Eventually;
 import io.kerf.testing.Needs;
 import io.kerf.testing.servers.KerfProcess;
+import io.kerf.testing.servers.Processes;
 import io.kerf.testing.servers.RedisServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -20,8 +21,8 @@ import java.util.concurrent.ConcurrentHashMap;
 final class LocalCluster implements AutoCloseable {
     private final Path folder;
     private final Path file;
-    private final int apiPort = RedisServer.freePort();
-    private final int agentsPort = RedisServer.freePort();
+    private final int apiPort = Processes.freePort();
+    private final int agentsPort = Processes.freePort();
     private final RedisServer redis;
     private final Map<String, KerfProcess> agents = new ConcurrentHashMap<>();
     private final ApiClient client;
@@ -30,12 +31,12 @@ final class LocalCluster implements AutoCloseable {
     LocalCluster(Path folder) throws IOException {
         Needs.that(Files.exists(Path.of("/usr/lib/x86_64-linux-gnu/libucp.so.0")), "libucx0 is not installed");
         this.folder = folder;
-        file = Files.writeString(folder.resolve("cluster.json"), """
+        file = Files.writeString(
+                folder.resolve("cluster.json"), """
                 {"controller": {"addr": "127.0.0.1", "port": %d},
                  "grpc_nodes": [{"machine_id": 0, "addr": "127.0.0.1", "port": %d},
                                 {"machine_id": 1, "addr": "127.0.0.1", "port": %d}]}
-                """.formatted(
-                        agentsPort, RedisServer.freePort(), RedisServer.freePort()));
+                """.formatted(agentsPort, Processes.freePort(), Processes.freePort()));
         redis = new RedisServer(folder.resolve("redis"));
         startController();
         client = new NodeFolder(folder.resolve("controller")).client();

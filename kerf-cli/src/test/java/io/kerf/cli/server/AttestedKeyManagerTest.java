@@ -35,10 +35,9 @@ import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Invite;
 import io.kerf.remote.trust.Pem;
 import io.kerf.remote.trust.PrivateFiles;
+import io.kerf.testing.servers.Processes;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -83,16 +82,13 @@ class AttestedKeyManagerTest {
         root = INTEL.writeRoot(folder.resolve("root.pem"));
         share = folder.resolve("kept-share.pem");
         shareId = run(Map.of(), List.of("attest", "share", share.toString())).ok();
-        String address;
-        try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            address = "127.0.0.1:" + free.getLocalPort();
-            server = Daemon.server(
-                    folder,
-                    "",
-                    "--key-manager=" + address,
-                    "--key-manager-measurement=" + CODE,
-                    "--attestation-root=" + root);
-        }
+        String address = "127.0.0.1:" + Processes.freePort();
+        server = Daemon.server(
+                folder,
+                "",
+                "--key-manager=" + address,
+                "--key-manager-measurement=" + CODE,
+                "--attestation-root=" + root);
         Path state = newState("keys", address);
         device = device(INTEL.newMachine(), CODE);
         manager = new Daemon(

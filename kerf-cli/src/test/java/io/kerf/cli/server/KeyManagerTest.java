@@ -20,9 +20,8 @@ import io.kerf.remote.trust.Authority;
 import io.kerf.remote.trust.Identity;
 import io.kerf.remote.trust.Pem;
 import io.kerf.testing.Needs;
+import io.kerf.testing.servers.Processes;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -44,11 +43,8 @@ class KeyManagerTest {
 
     @BeforeAll
     static void start(@TempDir Path folder) throws IOException {
-        String address;
-        try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            address = "127.0.0.1:" + free.getLocalPort();
-            server = Daemon.server(folder, "strict_domains = [\"Legal\"]", "--key-manager", "kerf://" + address);
-        }
+        String address = "127.0.0.1:" + Processes.freePort();
+        server = Daemon.server(folder, "strict_domains = [\"Legal\"]", "--key-manager", "kerf://" + address);
         Path own = Files.createDirectory(folder.resolve("manager"));
         Files.writeString(own.resolve("keymanager.toml"), "key_batch = 50\nkey_burst = 200\nkeys_per_second = 100\n");
         manager = new Daemon(

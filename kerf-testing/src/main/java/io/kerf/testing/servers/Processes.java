@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
 /** What starting any server takes. */
-final class Processes {
+public final class Processes {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final int FIRST_PORT = 20_000;
     private static final int PORTS = 12_000;
@@ -24,7 +24,7 @@ final class Processes {
     private Processes() {}
 
     /** Ports are given in turn, from below the kernel's own range, so that none is taken before its server binds it. */
-    static int freePort() throws IOException {
+    public static int freePort() throws IOException {
         for (int tries = 1; ; tries++) {
             int port = FIRST_PORT + TURN.getAndIncrement() % PORTS;
             try (var socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {

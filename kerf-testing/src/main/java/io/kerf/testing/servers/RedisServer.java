@@ -16,7 +16,7 @@ public final class RedisServer implements AutoCloseable {
     private static final int SLOTS = 16_384;
 
     private final Path folder;
-    private final int port = freePort();
+    private final int port = Processes.freePort();
     private final List<String> options;
     private Process process;
 
@@ -30,9 +30,9 @@ public final class RedisServer implements AutoCloseable {
     /** A Redis Cluster of three masters, once all of them serve. */
     public static List<RedisServer> cluster(Path folder) throws IOException {
         var nodes = new ArrayList<RedisServer>();
-        int firstBus = freePort();
+        int firstBus = Processes.freePort();
         for (int i = 0; i < 3; i++) {
-            int bus = i == 0 ? firstBus : freePort();
+            int bus = i == 0 ? firstBus : Processes.freePort();
             var node = new RedisServer(
                     folder.resolve("node" + i), "--cluster-enabled", "yes", "--cluster-port", Integer.toString(bus));
             nodes.add(node);
@@ -42,10 +42,6 @@ public final class RedisServer implements AutoCloseable {
         nodes.forEach(node -> Eventually.holds(
                 "the cluster serves", () -> node.command("cluster info").contains("cluster_state:ok")));
         return nodes;
-    }
-
-    public static int freePort() throws IOException {
-        return Processes.freePort();
     }
 
     public String address() {
